@@ -1,0 +1,153 @@
+"""What a bibliographic record says about its title."""
+
+import re
+from datetime import datetime
+from typing import NamedTuple
+
+from ..model import numbers
+from ..model.callnumbers import Scheme
+from ..model.catalog import By, Change, Format, Title
+from ..model.marc import Field, MarcRecord
+from ..model.text import fold
+
+NO_TITLE = "[No title]"
+_TITLE, _AUTHOR, _SUBJECT, _OTHER = range(4)
+_LETTERS = "abcdefghijklmnopqrstvxyz"
+_INDEXED = {
+    **dict.fromkeys(("130", "210", "222", "240", "242", "730", "740"), (_TITLE, "abkmnprt")),
+    **dict.fromkeys(("245", "246", "247"), (_TITLE, "abfknp")),
+    **dict.fromkeys(("100", "110", "111", "700", "710", "711", "720"), (_AUTHOR, "abcdq")),
+    **dict.fromkeys(map(str, (*range(600, 663), 690, 691)), (_SUBJECT, _LETTERS)),
+    **dict.fromkeys(("250", "260", "264", "440", "490", "800", "810", "830"), (_OTHER, "abctv")),
+    **dict.fromkeys(("502", "505", "511", "520"), (_OTHER, "abrt")),
+}
+_ELISION = re.compile(r"\w+['’]\w+")
+_YEAR = re.compile(r"(?<!\d)(?:1[0-9]|20)\d\d(?!\d)")
+_CALL_NUMBER_SCHEMES = {
+    "090": Scheme.LC, "050": Scheme.LC, "092": Scheme.DEWEY, "082": Scheme.DEWEY,
+    "096": Scheme.NLM, "060": Scheme.NLM, "086": Scheme.SUDOC, "099": None,
+}  # fmt: skip
+
+
+class Words(NamedTuple):
+    """Folded, for a word index."""
+
+    title: str
+    author: str
+    subject: str
+    other: str
+
+
+def describe(record: MarcRecord, title_id: str = "") -> Title:
+    fixed = record.first("008").data.ljust(40)
+    publication = next(
+        (f for f in record.all("260", "264") if f.tag == "260" or f.indicators[1] == "1"),
+        record.first("264"),
+    )
+    year = _YEAR.match(fixed[7:11]) or _YEAR.search(publication.get("c"))
+    language = fixed[35:38] if fixed[35:38].isalpha() else record.first("041").get("a")[:3]
+    original = next((f for f in record.all("880") if f.get("6").startswith("245")), Field("", ""))
+    return Title(
+        id=title_id or record.control("001"),
+        title=tidy(record.first("245", "240", "130", "246").text("abfknp")) or NO_TITLE,
+        author=tidy(record.first("100", "110", "111").text("abcq")),
+        original_title=tidy(original.text("abnp")),
+        edition=record.first("250").get("a").rstrip(" /"),
+        imprint=tidy(publication.text("abc")),
+        year=int(year[0]) if year else None,
+        language=language.lower(),
+        format=Format.of(record.leader[6:8]),
+        isbn=record.first("020").get("a").partition(" ")[0],
+        issn=record.first("022").get("a"),
+        suppressed=record.leader[5] == "d" or record.first("942").get("n") == "1",
+        changed=last_change(record),
+    )
+
+
+def tidy(text: str) -> str:
+    """Without the punctuation that led on to the next subfield. An initial keeps its stop."""
+    text = text.strip().rstrip(" /:;,=\u200e\u200f\u202c")
+    return re.sub(r"(?<=[\w)\]]{3})(?<!etc)(?<!Inc)\.$", "", text) if text[-1:] == "." else text
+
+
+def last_change(record: MarcRecord) -> Change | None:
+    stamp = record.control("005")
+    try:
+        return Change(datetime.fromisoformat(f"{stamp[:8]}T{stamp[8:14]}"))
+    except ValueError:
+        return None
+
+
+def filing_title(record: MarcRecord) -> str:
+    """Folded, and without its leading article."""
+    field = record.first("245", "240", "130", "246")
+    skip = field.indicators[1] if field.tag == "245" else ""
+    return fold(field.text("abfknp")[int(skip) if "0" < skip <= "9" else 0 :])
+
+
+def system_number(record: MarcRecord) -> str:
+    """Sierra's and Koha's own record numbers. There the 001 is often a vendor's, and can repeat."""
+    for field in record.all("907"):
+        if found := re.fullmatch(r"\.?(b\d{6,8}x?)", field.get("a") or field.get("y")):
+            return found[1]
+    koha = record.first("999")
+    return koha.get("c") if koha.get("c").isdigit() and koha.get("d").isdigit() else ""
+
+
+def standard_numbers(record: MarcRecord) -> set[tuple[By, str]]:
+    isbns = [v for f in record.all("020") for v in f.values("az")]
+    isbns += [f.get("a") for f in record.all("024") if f.get("a").startswith(("978", "979"))]
+    issns = [v for f in record.all("022") for v in f.values("alz")]
+    marked = [v for f in record.all("035") for v in f.values("az")] + [record.control("001")]
+    bare = [v for f in record.all("019", "079") for v in f.values("a")]
+    if record.control("003").upper() == "OCOLC":
+        bare.append(record.control("001"))
+    found = {(By.ISBN, numbers.isbn(value)) for value in isbns}
+    found.update((By.ISSN, numbers.issn(value)) for value in issns)
+    found.update((By.OCLC, numbers.oclc(value, marked=True)) for value in marked)
+    found.update((By.OCLC, numbers.oclc(value)) for value in bare)
+    return {pair for pair in found if pair[1]}
+
+
+def call_numbers(record: MarcRecord) -> list[tuple[str, Scheme | None]]:
+    """The record's own call numbers, local ones first."""
+    found = []
+    for field in record.all(*_CALL_NUMBER_SCHEMES):
+        text = field.text("a") if field.tag == "099" else f"{field.get('a')} {field.get('b')}"
+        if text.strip():
+            found.append((text.strip(), _CALL_NUMBER_SCHEMES[field.tag]))
+    return found
+
+
+def words(record: MarcRecord) -> Words:
+    columns: tuple[list[str], ...] = ([], [], [], [])
+    for field in record.fields:
+        tag = field.get("6")[:3] if field.tag == "880" else field.tag
+        if indexed := _INDEXED.get(tag):
+            columns[indexed[0]].extend(field.values(indexed[1]))
+            if tag == "245":
+                columns[_AUTHOR].append(field.get("c"))
+            elif tag in ("700", "710"):
+                columns[_TITLE].append(field.get("t"))
+    return Words(*(_searchable(" ".join(column)) for column in columns))
+
+
+def _searchable(text: str) -> str:
+    """Folding closes up "l'étranger", so its parts are added for those who type one of them."""
+    if "'" in text or "’" in text:
+        text += " " + re.sub("['’]", " ", " ".join(_ELISION.findall(text)))
+    return fold(text)
+
+
+def brief_record(
+    title: str, author: str = "", isbn: str = "", year: str = "", publisher: str = ""
+) -> MarcRecord:
+    """A record for a book that has none."""
+    article = re.match(r"(?:the|an?) ", title, re.I)
+    fields = [
+        Field.of("020", "  ", [("a", isbn)] if isbn else []),
+        Field.of("100", "1 ", [("a", author)] if author else []),
+        Field.of("245", f"{int(bool(author))}{article.end() if article else 0}", [("a", title)]),
+        Field.of("264", " 1", [pair for pair in (("b", publisher), ("c", year)) if pair[1]]),
+    ]
+    return MarcRecord("00000nam a22000003i 4500", [f for f in fields if f.subfields()])

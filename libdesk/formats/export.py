@@ -1,0 +1,63 @@
+"""Writing tables that a spreadsheet shows as text and never runs."""
+
+import csv
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import chain
+from pathlib import Path
+
+from ..model.errors import BadInput
+from . import xml
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
+
+
+def write_table(path: Path, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """xlsx if the name ends that way, otherwise CSV."""
+    cleaned = ([xml.FORBIDDEN.sub("", cell) for cell in row] for row in chain([headings], rows))
+    with replacing(path) as draft:
+        if path.suffix.lower() == ".xlsx":
+            _write_xlsx(draft, cleaned)
+            return
+        # Excel reads UTF-8 only after a byte-order mark.
+        with draft.open("w", encoding="utf-8-sig", newline="") as stream:
+            csv.writer(stream).writerows([_defused(cell) for cell in row] for row in cleaned)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A draft that takes the place of `path` once it is whole."""
+    draft = path.parent / f".{path.name}.part"
+    try:
+        draft.touch()
+        try:
+            yield draft
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise BadInput(
+            f"{path} cannot be written: {error.strerror}. "
+            "Close it if another program has it open, or choose another place."
+        ) from None
+
+
+def _defused(cell: str) -> str:
+    return f"'{cell}" if cell.lstrip().startswith(_FORMULA_STARTS) else cell
+
+
+def _write_xlsx(path: Path, rows: Iterable[Sequence[str]]) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet()
+    for column in "ABCDEFGH":
+        sheet.column_dimensions[column].width = 24
+    for row in rows:
+        cells = [WriteOnlyCell(sheet, text) for text in row]
+        for cell in cells:
+            cell.data_type = "s"
+            cell.number_format = "@"
+        sheet.append(cells)
+    book.save(path)

@@ -1,0 +1,110 @@
+"""Binary MARC. Records are parted at their terminators, so one bad length spoils no other."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from typing import BinaryIO
+
+from ..model.marc import FIELD_END, Field, MarcRecord
+from . import marc8
+from .decoding import from_windows, is_mostly_utf8
+from .reading import CHUNK_SIZE, MAX_RECORD_SIZE, TOO_LARGE, Broken, Parsed
+
+_RECORD_END = b"\x1d"
+_PADDING = b" \t\r\n\x00\x1a\xef\xbb\xbf"
+_DIRECTORY = re.compile(rb"(?:\w{3}\d{9})+")
+_TAGS = re.compile(r"(...).{9}")
+_LEADER = re.compile(rb"(?=(\d{5})[ -~]{5}22\d{5}[ -~]{7}\w{3}\d{9})")
+_EXPORT_AGAIN = "Export this record again."
+
+
+def read(stream: BinaryIO) -> Iterator[Parsed | Broken]:
+    number = 0
+    for offset, data in _frames(stream):
+        for start, piece in _pieces(data):
+            number += 1
+            position = f"record {number:,} (byte {offset + start:,})"
+            try:
+                yield Parsed(position, *parse(piece))
+            except ValueError as error:
+                yield Broken(position, str(error))
+
+
+def parse(data: bytes) -> tuple[MarcRecord, str]:
+    """One record, and a warning about its text. Raises ValueError if it cannot be read."""
+    if len(data) > MAX_RECORD_SIZE:
+        raise ValueError(TOO_LARGE)
+    directory, _, body = data[24:].removesuffix(_RECORD_END).partition(b"\x1e")
+    if not _DIRECTORY.fullmatch(directory):
+        raise ValueError(f"Its leader or directory is damaged. {_EXPORT_AGAIN}")
+    tags = _TAGS.findall(directory.decode())
+    if body.count(b"\x1e") != len(tags):
+        raise ValueError(
+            f"It is cut short, or its fields do not match its directory. {_EXPORT_AGAIN}"
+        )
+    starts = [directory[at : at + 5] for at in range(7, len(directory), 12)]
+    text, warning = _decode(body, labelled_unicode=data[9:10] == b"a")
+    values = text.split(FIELD_END)
+    # The directory may list fields in another order than they are stored, unless it overflowed.
+    if len(data) < 100_000 and starts != (stored := sorted(starts)):
+        values = [values[stored.index(start)] for start in starts]
+    leader = re.sub(r"[^ -~]", " ", data[:24].decode("latin-1"))
+    return MarcRecord(f"{leader[:9]}a{leader[10:]}", map(Field, tags, values)), warning
+
+
+def _frames(stream: BinaryIO) -> Iterator[tuple[int, bytes]]:
+    start = size = 0
+    held = b""
+    while chunk := stream.read(CHUNK_SIZE):
+        *whole, rest = chunk.split(_RECORD_END)
+        for piece in whole:
+            yield start, held + piece
+            start += size + len(piece) + 1
+            held, size = b"", 0
+        size += len(rest)
+        if len(held) <= MAX_RECORD_SIZE:
+            held += rest
+    yield start, held
+
+
+def _pieces(frame: bytes) -> Iterator[tuple[int, bytes]]:
+    """A record that lost its end runs into the next one: part them at the next leader."""
+    data = frame.lstrip(_PADDING)
+    start = len(frame) - len(data)
+    if data[:5] != b"%05d" % (len(data) + 1):
+        for leader in _LEADER.finditer(data, 1):
+            if int(leader[1]) == len(data) - leader.start() + 1:
+                yield start, data[: leader.start()]
+                start, data = start + leader.start(), data[leader.start() :]
+                break
+    if data:
+        yield start, data
+
+
+def _decode(body: bytes, *, labelled_unicode: bool) -> tuple[str, str]:
+    """Go by the bytes: exports often carry the wrong label."""
+    if body.isascii() and b"\x1b" not in body:
+        return (body.decode() if labelled_unicode else marc8.expand_references(body.decode())), ""
+    warning = ""
+    try:
+        text = marc8.decode(body) if body.isascii() else _from_utf8(body)
+    except UnicodeError:
+        if b"\x1b" not in body and is_mostly_utf8(body):
+            text = body.decode(errors="replace")
+        elif not marc8.is_plausible(text := marc8.decode(body)) and b"\x1b" not in body:
+            text = from_windows(body)
+            warning = "It is neither UTF-8 nor MARC-8, and was read as Windows-1252."
+    if "\ufffd" in text and b"\xef\xbf\xbd" not in body:
+        warning = "Some characters could not be read and show as “\ufffd”."
+    if text.count(FIELD_END) != body.count(b"\x1e"):
+        raise ValueError(f"Its text is damaged. {_EXPORT_AGAIN}")
+    return unicodedata.normalize("NFC", text), warning
+
+
+def _from_utf8(data: bytes) -> str:
+    """Voyager writes characters beyond the basic plane as two surrogates (CESU-8)."""
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        halves = data.decode(errors="surrogatepass")
+        return halves.encode("utf-16", "surrogatepass").decode("utf-16")

@@ -1,0 +1,169 @@
+"""Shelf order for LC, NLM, Dewey and SuDoc call numbers.
+
+A key is plain text that sorts by code point, so a database can index it. The key of the start of
+a call number is the start of its key, so the same index serves a search by class.
+"""
+
+import re
+import unicodedata
+from enum import StrEnum
+from functools import lru_cache
+
+
+class Scheme(StrEnum):
+    LC = "lc"
+    DEWEY = "dewey"
+    SUDOC = "sudoc"
+    NLM = "nlm"
+    OTHER = "other"
+
+    @classmethod
+    def coded(cls, code: str) -> "Scheme | None":
+        """From the first indicator of MARC field 852."""
+        return {"0": cls.LC, "1": cls.DEWEY, "2": cls.NLM, "3": cls.SUDOC}.get(code)
+
+
+_PREFIX = r"(?P<prefix>(?:[^\s\d]+\s+){0,4}?[+*]*)"
+_LC = re.compile(_PREFIX + r"(?P<letters>[A-Z]{1,3})\s?(?P<whole>\d+)(?:\s?\.(?P<decimals>\d+))?")
+_DEWEY = re.compile(r"(?P<prefix>\D{0,40}?)(?P<whole>\d{1,3})(?!\d)(?:\s?\.(?P<decimals>\d+))?")
+_SUDOC = re.compile(_PREFIX + r"(?=[A-Z]{1,5}\s?\d)")
+# NLM's schedule for the 19th century has letters and a cutter, but no class number.
+_NLM_LETTERS_ONLY = re.compile(r"(Q[S-Z][A-Z]?|W[A-Z]{0,2})\s+(?=[A-Z]+\d)")
+_LOOKS_SUDOC = re.compile(_PREFIX + r"[A-Z]{1,5}\s?\d+\.\s?[A-Z\d][A-Z\d /-]*:")
+_LOOKS_DEWEY = re.compile(
+    r"\d{1,3}(?:\.\d+)?(?:$|[\s/'])"
+    r"|(?:(?:[^\s\d]{4,}|REF|JUV|YA|J|R|E)\s+)\d{3}(?:\.\d[\d/']*)?(?:$|[\s/](?!\.))"
+)
+_SEGMENT_MARKS = re.compile(r"(?<=\d)[/'′](?=\.?\d)")
+_CAPTIONS = "VOLUME|VOL|BAND|BD|TOME|HEFT|NO|NR|PART|PT|COPY|COP|REEL"
+_PARTS = re.compile(
+    rf"(?P<caption>{_CAPTIONS})(?![^\W\d])"
+    r"|(?P<cutter>[^\W\d_]+\d+(?:[^\W\d_]+(?![^\W_]))?)"
+    r"|(?P<number>\d+)(?P<suffix>[^\W\d_]*(?![^\W_]))?"
+    r"|(?P<word>[^\W\d_]+)"
+)
+_SAME_CAPTION = {"VOLUME": "V", "VOL": "V", "COPY": "C", "COP": "C", "PART": "PT", "NR": "NO"}
+_UNDOTTED_VOLUME = re.compile(r"(?<=\d{4} )([VC])(?=\d)")
+_WORDS_AND_NUMBERS = re.compile(r"\d+|[^\W\d_]+")
+_VOLUME_CAPTIONS = frozenset((*_CAPTIONS.split("|"), "V", "T", "N", "C", "ISSUE", "BK", "DISC"))
+_ROMAN = re.compile(r"(X{0,3})(IX|IV|V?I{0,3})")
+_ROMAN_UNITS = ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
+_TRAILING_VOLUME = re.compile(rf"\s+(?=(?:(?:{_CAPTIONS})[. ]|[VT]\.)\s?(?:\d|[A-Z]\b))", re.I)
+
+
+def shelf_key(call_number: str, scheme: str | None = None) -> str:
+    """A key that sorts call numbers as they stand on the shelf.
+
+    `scheme` is "lc", "dewey", "sudoc" or "nlm"; without it each number is judged by its shape.
+    Numbers with a prefix such as "Ref" file together, after those with none.
+    """
+    prefix, body = key_parts(call_number, Scheme(scheme) if scheme else None)
+    return f"{prefix}\t{body}"
+
+
+def key_parts(call_number: str, scheme: Scheme | None = None) -> tuple[str, str]:
+    """The keys of the prefix and of the number itself."""
+    text = _plain(call_number).replace("(LC)", "").strip()
+    scheme = scheme or _guess(text)
+    if scheme is Scheme.NLM and (found := _NLM_LETTERS_ONLY.match(text)):
+        return "", f"L{found[1]} 0{_cutters(text[found.end() :])}"
+    if scheme in (Scheme.LC, Scheme.NLM) and (found := _LC.match(text)):
+        return _natural(found["prefix"]), f"L{found['letters']} {_classed(found)}"
+    if scheme is Scheme.DEWEY and (found := _DEWEY.match(_SEGMENT_MARKS.sub("", text, 3))):
+        return _natural(found["prefix"]), f"D{_classed(found)}"
+    if scheme is Scheme.SUDOC and (found := _SUDOC.match(text)):
+        return _natural(found["prefix"]), f"S{_sudoc(text[found.end() :])}"
+    return "", f"Z{_natural(text)}"
+
+
+def search_keys(text: str) -> list[str]:
+    """How the keys of call numbers that begin with `text` begin, in any scheme."""
+    keys = {key_parts(text, scheme)[1] for scheme in (_guess(_plain(text)), Scheme.OTHER)}
+    if re.match(r"\s*[A-Za-z]{1,5}\s?\d+\.", text):
+        keys.add(key_parts(text, Scheme.SUDOC)[1])
+    return sorted(key for key in keys if len(key) > 1)
+
+
+@lru_cache(maxsize=8192)
+def volume_key(text: str) -> str:
+    """Natural order whatever the caption: "1", "vol.2", "v.10", then "suppl."."""
+    parts: list[str] = []
+    after_caption = False
+    for token in _WORDS_AND_NUMBERS.findall(_plain(text)):
+        if token.isdecimal():
+            parts.append(_number(token))
+        elif after_caption and (roman := _ROMAN.fullmatch(token)):
+            parts.append(_number(str(10 * len(roman[1]) + _ROMAN_UNITS.index(roman[2]))))
+        elif token not in _VOLUME_CAPTIONS:
+            parts.append(token)
+        after_caption = token in _VOLUME_CAPTIONS
+    return " ".join(parts)
+
+
+def split_volume(call_number: str) -> tuple[str, str]:
+    """Part "ML5 .G654 v.77 1956" into the set's number and the volume."""
+    base, *volume = _TRAILING_VOLUME.split(call_number, maxsplit=1)
+    return base, "".join(volume)
+
+
+def _plain(text: str) -> str:
+    if not text.isascii():
+        parts = unicodedata.normalize("NFKD", text)
+        text = "".join(
+            str(int(c)) if c.isdecimal() else c for c in parts if not unicodedata.combining(c)
+        )
+    return " ".join(text.upper().split())
+
+
+def _guess(text: str) -> Scheme:
+    if _LOOKS_SUDOC.match(text):
+        return Scheme.SUDOC
+    if _LOOKS_DEWEY.match(text):
+        return Scheme.DEWEY
+    return Scheme.LC if _LC.match(text) else Scheme.OTHER
+
+
+def _number(digits: str) -> str:
+    """The length goes first, so that 9 sorts before 10. It stays below "A": numbers file first."""
+    digits = digits.lstrip("0") or "0"
+    return chr(ord("0") + min(len(digits), 16)) + digits
+
+
+def _natural(text: str) -> str:
+    tokens = _WORDS_AND_NUMBERS.findall(text)
+    key = " ".join(_number(t) if t.isdecimal() else _SAME_CAPTION.get(t, t) for t in tokens)
+    return key or text.strip()
+
+
+def _classed(found: re.Match[str]) -> str:
+    decimals = f".{found['decimals']}" if found["decimals"] else ""
+    return _number(found["whole"]) + decimals + _cutters(found.string[found.end() :])
+
+
+def _cutters(text: str) -> str:
+    """A cutter's digits are a decimal fraction; dates and volumes are whole numbers."""
+    key = ""
+    for part in _PARTS.finditer(_UNDOTTED_VOLUME.sub(r"\1.", text)):
+        if part["number"]:
+            key += f" {_number(part['number'])}{part['suffix'] or ''}"
+        else:
+            key += f" {_SAME_CAPTION.get(part[0], part[0])}"
+    return key
+
+
+def _sudoc(text: str) -> str:
+    """Every number is whole. At any one place, years file first, then letters, then numbers."""
+    key, previous, in_book_number = "", "", False
+    for token in re.findall(r"\d+|[A-Z]+|[:/-]", re.sub(r"(?<=[A-Z])\.(?=[A-Z])", "", text)):
+        if token.isalpha():
+            key += f"1{token}"
+        elif not token.isdecimal():
+            key += {":": " ", "-": "!", "/": "#"}[token]
+            in_book_number |= token == ":"
+        # Straight after the colon, 950 is more often a number in a series than the year 1950.
+        elif in_book_number and previous == "/" and re.fullmatch(r"1?9\d\d|20\d\d", token):
+            key += f"0{token.rjust(4, '1')}"
+        else:
+            key += f"2{_number(token)}"
+        previous = token
+    return key

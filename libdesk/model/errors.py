@@ -1,0 +1,17 @@
+"""Failures that staff can act on. Each message names the cause and the cure."""
+
+
+class DeskError(Exception):
+    """An expected failure, worded for the person at the desk."""
+
+
+class BadInput(DeskError):
+    """A value, setting or file that cannot be used as it is."""
+
+
+class StorageError(DeskError):
+    """One of libdesk's own data files cannot be read or written."""
+
+
+class Unreachable(DeskError):
+    """A service gave no usable answer. This never means "not found"."""

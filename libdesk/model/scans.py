@@ -1,0 +1,44 @@
+"""A scan, and what the desk says about it."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+
+
+class Outcome(StrEnum):
+    PENDING = "pending"
+    FOUND = "found"
+    NOT_FOUND = "not_found"
+    ERROR = "error"
+
+
+class Tone(StrEnum):
+    """Chooses a verdict's colour, icon and sound."""
+
+    GOOD = "good"
+    NOTICE = "notice"
+    ALERT = "alert"
+    WAITING = "waiting"
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    tone: Tone
+    word: str
+    advice: str = ""
+
+
+LOOKING = Verdict(Tone.WAITING, "Looking up…")
+
+
+@dataclass(frozen=True, slots=True)
+class Scan:
+    barcode: str
+    at: datetime
+    id: int = 0
+    """Its number in the journal; 0 until it is stored."""
+    outcome: Outcome = Outcome.PENDING
+    verdict: Verdict = LOOKING
+    title: str = ""
+    call_number: str = ""
+    location: str = ""

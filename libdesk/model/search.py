@@ -1,0 +1,74 @@
+"""Questions to a catalogue, and its answers."""
+
+from dataclasses import dataclass, fields
+
+from .catalog import Format, Holding, Title, availability_words
+
+
+@dataclass(frozen=True, slots=True)
+class Query:
+    words: str = ""
+    call_number: str = ""
+    title: str = ""
+    author: str = ""
+    subject: str = ""
+    location: str = ""
+    format: Format | None = None
+    language: str = ""
+    year_from: int | None = None
+    year_to: int | None = None
+    available: bool = False
+
+    def used(self) -> set[str]:
+        """The names of the parts that are filled in."""
+        return {part.name for part in fields(self) if getattr(self, part.name)}
+
+
+QUERY_PARTS = frozenset(part.name for part in fields(Query))
+
+
+@dataclass(frozen=True, slots=True)
+class Hit:
+    """One line of a result list or of a shelf."""
+
+    id: str
+    title: str
+    author: str = ""
+    year: int | None = None
+    format: Format = Format.BOOK
+    holding_id: str = ""
+    call_number: str = ""
+    location: str = ""
+    items: int = 0
+    available: int = 0
+
+    @classmethod
+    def of(cls, title: Title) -> "Hit":
+        items = [copy.item for copy in title.copies()]
+        first = title.holdings[0] if title.holdings else Holding("")
+        return cls(
+            *(title.id, title.title, title.author, title.year, title.format),
+            *(first.id, first.call_number, first.place_of(None)),
+            items=len(items),
+            available=sum(item.available for item in items),
+        )
+
+    @property
+    def availability(self) -> str:
+        return availability_words(self.available, self.items)
+
+
+@dataclass(frozen=True, slots=True)
+class Results:
+    total: int = 0
+    hits: tuple[Hit, ...] = ()
+    matched_by: str = "words"
+    notice: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Choices:
+    """What the location and language filters can be set to: code and name."""
+
+    locations: tuple[tuple[str, str], ...] = ()
+    languages: tuple[tuple[str, str], ...] = ()

@@ -1,0 +1,63 @@
+#!/usr/bin/env python3
+"""Set libdesk up in .venv and run it.
+
+python3 run.py              open the window
+python3 run.py test [...]   run the tests
+python3 run.py lint         run ruff, mypy and import-linter
+python3 run.py ...          anything else goes to the libdesk command
+"""
+
+import hashlib
+import os
+import runpy
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = str(BIN / "python")
+LINTERS = ("ruff check .", "ruff format --check .", "mypy", "lint-imports")
+
+
+def set_up(extra: str) -> None:
+    stamp = VENV / f"installed-{extra or 'app'}"
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    if stamp.exists() and stamp.read_text() == wanted:
+        return
+    print("Setting up .venv. This takes a minute or two, once.", file=sys.stderr)
+    has_pip = any(BIN.glob("pip*"))
+    if not has_pip and subprocess.call([sys.executable, "-m", "venv", VENV], stdout=sys.stderr):
+        sys.exit("Python's venv module failed. On Debian or Ubuntu: sudo apt install python3-venv")
+    pip = [PYTHON, "-m", "pip", "install", "-q", "--disable-pip-version-check", "-e"]
+    if subprocess.call([*pip, f".[{extra}]" if extra else "."], cwd=ROOT, stdout=sys.stderr):
+        sys.exit("The packages could not be installed. Check the network, and run this again.")
+    stamp.write_text(wanted)
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("libdesk needs Python 3.11 or later.")
+    task = arguments[0] if arguments[:1] in (["test"], ["lint"]) else ""
+    set_up(task)
+    if task == "lint":
+        commands = (linter.split() for linter in LINTERS)
+        return max(subprocess.call([BIN / name, *rest], cwd=ROOT) for name, *rest in commands)
+    if task == "test" or not set(arguments) - {"--sample"}:
+        advice = runpy.run_path(str(ROOT / "ui" / "system.py"))["install_libraries"]()
+        if advice and task:
+            print(advice, file=sys.stderr)
+    if task == "test":
+        return subprocess.call([PYTHON, "-m", "pytest", *arguments[1:]], cwd=ROOT)
+    os.environ["LIBDESK_COMMAND"] = "py run.py" if os.name == "nt" else "python3 run.py"
+    command = [PYTHON, "-P", "-m", "libdesk_ui", *arguments]
+    if os.name != "nt":
+        os.execv(PYTHON, command)
+    signal.signal(signal.SIGINT, lambda *_: None)  # libdesk handles Ctrl+C itself.
+    return subprocess.call(command)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,1 @@
+"""The embedded library and the desk's own journal, in SQLite."""

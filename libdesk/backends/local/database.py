@@ -1,0 +1,147 @@
+"""One SQLite file: a connection for each thread, versioned formats, and plain errors."""
+
+import sqlite3
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...model.errors import StorageError
+
+_LOCK_WAIT_SECONDS = 15
+_CURES = {
+    "SQLITE_FULL": "The disk is full. Free some space and try again.",
+    "SQLITE_BUSY": "Another program is writing to it. Try again when that has finished.",
+    "SQLITE_NOTADB": "It is damaged, or is not a libdesk file. Restore a copy, or move it away.",
+    "SQLITE_CORRUPT": "It is damaged. Restore a copy, or move it away and import again.",
+    "SQLITE_READONLY": "It cannot be changed. Check the permissions of it and its folder.",
+    "SQLITE_CANTOPEN": "It cannot be opened. Check the permissions of it and its folder.",
+    "SQLITE_IOERR": "The disk refused to read or write it. Check the disk and its free space.",
+}
+
+
+@dataclass(frozen=True)
+class FileFormat:
+    application_id: int
+    migrations: tuple[str, ...]
+    """Script n takes a file from version n to n + 1. A released script never changes."""
+    synchronous: str = "FULL"
+
+
+class Database:
+    def __init__(
+        self,
+        path: Path,
+        file_format: FileFormat,
+        fill: Callable[["Database"], None] | None = None,
+    ) -> None:
+        """`fill` stocks a new file, in the transaction that creates it."""
+        self.path = path
+        self._format = file_format
+        self._fill = fill
+        self._connections: dict[int, sqlite3.Connection] = {}
+
+    def reading(self) -> AbstractContextManager[sqlite3.Connection]:
+        """One consistent view, which no writer blocks."""
+        return self._transaction("BEGIN")
+
+    def writing(self) -> AbstractContextManager[sqlite3.Connection]:
+        """All or nothing. Inside another transaction it is part of that one."""
+        return self._transaction("BEGIN IMMEDIATE")
+
+    def close(self) -> None:
+        while self._connections:
+            self._connections.popitem()[1].close()
+
+    def connection(self) -> sqlite3.Connection:
+        return self._connections.get(threading.get_ident()) or self._open()
+
+    @contextmanager
+    def explained(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.Error as error:
+            name = "_".join(getattr(error, "sqlite_errorname", "").split("_")[:2])
+            if name not in _CURES:
+                raise
+            raise StorageError(f"{self.path}: {_CURES[name]}") from error
+        except OSError as error:
+            raise StorageError(
+                f"{self.path}: {error.strerror}. Check that folder, or set LIBDESK_HOME."
+            ) from error
+
+    @contextmanager
+    def _transaction(self, begin: str) -> Iterator[sqlite3.Connection]:
+        with self.explained():
+            db = self.connection()
+            if db.in_transaction:
+                yield db
+                return
+            db.execute(begin)
+            try:
+                yield db
+                db.commit()
+            finally:
+                db.rollback()
+
+    def _open(self) -> sqlite3.Connection:
+        if not self.path.exists():
+            self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self.path.touch(mode=0o600)
+        db = sqlite3.connect(
+            self.path, _LOCK_WAIT_SECONDS, isolation_level=None, check_same_thread=False
+        )
+        db.row_factory = sqlite3.Row
+        self._connections[threading.get_ident()] = db
+        try:
+            outdated = self._version(db) < len(self._format.migrations)
+            db.execute(f"PRAGMA synchronous = {self._format.synchronous}")
+            db.execute("PRAGMA foreign_keys = ON")
+            db.execute("PRAGMA journal_size_limit = 33554432")
+            if outdated:
+                self._migrate(db)
+        except BaseException:
+            self._connections.pop(threading.get_ident()).close()
+            raise
+        return db
+
+    def _version(self, db: sqlite3.Connection) -> int:
+        version, owner, tables = db.execute(
+            "SELECT user_version, application_id, (SELECT count(*) FROM sqlite_schema) "
+            "FROM pragma_user_version, pragma_application_id"
+        ).fetchone()
+        if version > len(self._format.migrations):
+            raise StorageError(
+                f"{self.path} was written by a newer libdesk (format {version}; this one reads "
+                f"up to {len(self._format.migrations)}). It was left untouched. Update libdesk."
+            )
+        if tables and owner != self._format.application_id:
+            raise StorageError(f"{self.path} belongs to another program. Move it away.")
+        return int(version)
+
+    def _migrate(self, db: sqlite3.Connection) -> None:
+        _use_write_ahead_log(db)
+        with self.writing():
+            # Another process may have got here first.
+            version = self._version(db)
+            for script in self._format.migrations[version:]:
+                for statement in script.split(";\n"):
+                    db.execute(statement)
+            db.execute(f"PRAGMA application_id = {self._format.application_id}")
+            db.execute(f"PRAGMA user_version = {len(self._format.migrations)}")
+            if version == 0 and self._fill:
+                self._fill(self)
+
+
+def _use_write_ahead_log(db: sqlite3.Connection) -> None:
+    """SQLite does not wait for this lock by itself, and two programs may start at once."""
+    for attempts_left in reversed(range(100)):
+        try:
+            db.execute("PRAGMA journal_mode = WAL")
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorname != "SQLITE_BUSY" or not attempts_left:
+                raise
+            threading.Event().wait(0.05)
+        else:
+            return

@@ -1,0 +1,79 @@
+"""The Journal port. It has a file of its own, so an import never holds up a scan."""
+
+import sqlite3
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+
+from ...model.scans import Outcome, Scan, Tone, Verdict
+from . import rows
+from .database import Database, FileFormat
+
+_VERSION_1 = """
+CREATE TABLE scans (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    at TEXT NOT NULL,
+    barcode TEXT NOT NULL,
+    outcome TEXT NOT NULL,
+    tone TEXT NOT NULL,
+    word TEXT NOT NULL,
+    advice TEXT NOT NULL,
+    title TEXT NOT NULL,
+    call_number TEXT NOT NULL,
+    location TEXT NOT NULL,
+    listed INTEGER NOT NULL DEFAULT 1
+);
+CREATE INDEX listed_scans ON scans (id) WHERE listed
+"""
+
+# NORMAL survives a crash of the program without waiting for the disk at every scan.
+JOURNAL = FileFormat(int.from_bytes(b"LDjn"), (_VERSION_1,), synchronous="NORMAL")
+
+
+class LocalJournal:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def add(self, scans: Sequence[Scan]) -> list[Scan]:
+        with self._database.writing() as db:
+            return [replace(scan, id=rows.insert(db, "scans", _values(scan))) for scan in scans]
+
+    def update(self, scan: Scan) -> None:
+        with self._database.writing() as db:
+            rows.update(db, "scans", scan.id, _values(scan))
+
+    def scans(self, *, listed_only: bool = False, last: int | None = None) -> list[Scan]:
+        sql = f"SELECT * FROM scans {'WHERE listed' * listed_only} ORDER BY id DESC LIMIT ?"
+        with self._database.reading() as db:
+            return [_scan(row) for row in db.execute(sql, (last or -1,))][::-1]
+
+    def unlist(self) -> None:
+        with self._database.writing() as db:
+            db.execute("UPDATE scans SET listed = 0 WHERE listed AND outcome != 'pending'")
+
+
+def _values(scan: Scan) -> dict[str, object]:
+    return {
+        "at": scan.at.isoformat(),
+        "barcode": scan.barcode,
+        "outcome": scan.outcome.value,
+        "tone": scan.verdict.tone.value,
+        "word": scan.verdict.word,
+        "advice": scan.verdict.advice,
+        "title": scan.title,
+        "call_number": scan.call_number,
+        "location": scan.location,
+    }
+
+
+def _scan(row: sqlite3.Row) -> Scan:
+    return Scan(
+        barcode=row["barcode"],
+        at=datetime.fromisoformat(row["at"]),
+        id=row["id"],
+        outcome=Outcome(row["outcome"]),
+        verdict=Verdict(Tone(row["tone"]), row["word"], row["advice"]),
+        title=row["title"],
+        call_number=row["call_number"],
+        location=row["location"],
+    )

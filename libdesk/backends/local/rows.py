@@ -1,0 +1,187 @@
+"""Between the library's rows and the model."""
+
+import json
+import sqlite3
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+from functools import cache
+
+from ...model.callnumbers import Scheme
+from ...model.catalog import (
+    Barcode,
+    Change,
+    Format,
+    Holding,
+    Item,
+    ItemType,
+    Location,
+    Title,
+    in_volume_order,
+)
+from ...model.status import SHELVED, UNAVAILABLE, Status
+from ...model.text import from_iso
+
+_BETWEEN = "\x1f"
+_ITEM_COLUMNS = (
+    "id, ref, enumeration, chronology, copy, statuses, due, location_id, temporary_location_id, "
+    "type_id, temporary_type_id, spine_label, notes, categories, changed"
+)
+IN_LIST = "IN (SELECT value FROM json_each(?))"
+"""Takes `listed(values)`, so that one prepared statement serves any number of them."""
+
+
+def listed(values: Iterable[object]) -> str:
+    return json.dumps(list(values))
+
+
+def status_bits(statuses: Iterable[Status]) -> int:
+    return sum(1 << status for status in set(statuses))
+
+
+AVAILABLE = f"(i.statuses & {status_bits(SHELVED)} AND NOT i.statuses & {status_bits(UNAVAILABLE)})"
+
+
+def packed(texts: Iterable[str]) -> str:
+    return _BETWEEN.join(texts)
+
+
+def unpacked(text: str) -> tuple[str, ...]:
+    return tuple(text.split(_BETWEEN)) if text else ()
+
+
+def packed_change(change: Change | None) -> str | None:
+    if change is None:
+        return None
+    return packed((change.when.isoformat(), change.operator, str(int(change.action))))
+
+
+def shown_id(ref: str | None, row_id: int) -> str:
+    return ref or f"L{row_id}"
+
+
+def row_id(db: sqlite3.Connection, table: str, shown: str) -> int | None:
+    """The row of the holding or item that has this id."""
+    number = shown[1:] if shown[:1] == "L" and shown[1:].isdigit() else None
+    sql = f"SELECT id FROM {table} WHERE ref = ? OR (id = ? AND ref IS NULL)"
+    row = db.execute(sql, (shown, number)).fetchone()
+    return row[0] if row else None
+
+
+def insert(db: sqlite3.Connection, table: str, values: Mapping[str, object]) -> int:
+    return db.execute(_insert_sql(table, tuple(values)), tuple(values.values())).lastrowid or 0
+
+
+def update(db: sqlite3.Connection, table: str, key: int, values: Mapping[str, object]) -> None:
+    columns = ", ".join(f"{column} = ?" for column in values)
+    db.execute(f"UPDATE {table} SET {columns} WHERE id = ?", (*values.values(), key))
+
+
+@cache
+def _insert_sql(table: str, columns: tuple[str, ...]) -> str:
+    return f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})"
+
+
+@cache
+def _statuses(bits: int) -> tuple[Status, ...]:
+    return tuple(status for status in Status if bits >> status & 1)
+
+
+def _change(text: str | None) -> Change | None:
+    if not text:
+        return None
+    when, operator, action = text.split(_BETWEEN)
+    return Change(datetime.fromisoformat(when), operator, int(action))
+
+
+class Reader:
+    """Builds whole titles within one transaction."""
+
+    def __init__(self, db: sqlite3.Connection) -> None:
+        self._db = db
+        self._locations: dict[int | None, Location | None] = {None: None}
+        self._types: dict[int | None, ItemType | None] = {None: None}
+
+    def titles(self, keys: Sequence[int]) -> list[Title]:
+        sql = f"SELECT * FROM titles WHERE id {IN_LIST} ORDER BY id"
+        return [self._title(row) for row in self._db.execute(sql, (listed(keys),)).fetchall()]
+
+    def _title(self, row: sqlite3.Row) -> Title:
+        holdings = self._db.execute(
+            "SELECT h.* FROM title_holdings l JOIN holdings h ON h.id = l.holding_id "
+            "WHERE l.title_id = ? ORDER BY h.id",
+            (row["id"],),
+        ).fetchall()
+        return Title(
+            id=row["ref"],
+            title=row["title"],
+            author=row["author"],
+            original_title=row["original_title"],
+            edition=row["edition"],
+            imprint=row["imprint"],
+            year=row["year"],
+            language=row["language"],
+            format=Format(row["format"]),
+            isbn=row["isbn"],
+            issn=row["issn"],
+            suppressed=bool(row["suppressed"]),
+            changed=_change(row["changed"]),
+            holdings=tuple(map(self._holding, holdings)),
+        )
+
+    def _holding(self, row: sqlite3.Row) -> Holding:
+        barcodes: dict[int, list[Barcode]] = {}
+        for item_key, value, active in self._db.execute(
+            "SELECT item_id, barcode, active FROM items i JOIN barcodes b ON b.item_id = i.id "
+            "WHERE i.holding_id = ? ORDER BY active DESC, barcode",
+            (row["id"],),
+        ):
+            barcodes.setdefault(item_key, []).append(Barcode(value, bool(active)))
+        sql = f"SELECT {_ITEM_COLUMNS} FROM items WHERE holding_id = ? ORDER BY id"
+        items = self._db.execute(sql, (row["id"],)).fetchall()
+        return Holding(
+            id=shown_id(row["ref"], row["id"]),
+            location=self._location(row["location_id"]),
+            call_number=row["call_number"],
+            scheme=Scheme(row["scheme"]) if row["scheme"] else None,
+            items=in_volume_order([self._item(i, barcodes.get(i[0], [])) for i in items]),
+            summary=unpacked(row["summary"]),
+            notes=unpacked(row["notes"]),
+            action_notes=unpacked(row["action_notes"]),
+            links=unpacked(row["links"]),
+            suppressed=bool(row["suppressed"]),
+            changed=_change(row["changed"]),
+        )
+
+    def _item(self, row: sqlite3.Row, barcodes: list[Barcode]) -> Item:
+        # By position: a serial has thousands of these, and a Row finds a name slowly.
+        key, ref, enumeration, chronology, copy, statuses, due = row[:7]
+        home, away, kind, temporary_kind, spine_label, notes, categories, changed = row[7:]
+        return Item(
+            id=shown_id(ref, key),
+            barcodes=tuple(barcodes),
+            enumeration=enumeration,
+            chronology=chronology,
+            copy=copy,
+            statuses=_statuses(statuses),
+            due=from_iso(due) if due else None,
+            permanent_location=self._location(home),
+            temporary_location=self._location(away),
+            permanent_type=self._type(kind),
+            temporary_type=self._type(temporary_kind),
+            spine_label=spine_label,
+            notes=unpacked(notes),
+            categories=unpacked(categories),
+            changed=_change(changed),
+        )
+
+    def _location(self, key: int | None) -> Location | None:
+        if key not in self._locations:
+            row = self._db.execute("SELECT * FROM locations WHERE id = ?", (key,)).fetchone()
+            self._locations[key] = Location(row["code"], row["name"], bool(row["suppressed"]))
+        return self._locations[key]
+
+    def _type(self, key: int | None) -> ItemType | None:
+        if key not in self._types:
+            row = self._db.execute("SELECT * FROM item_types WHERE id = ?", (key,)).fetchone()
+            self._types[key] = ItemType(row["code"], row["name"])
+        return self._types[key]

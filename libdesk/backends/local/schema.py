@@ -1,0 +1,136 @@
+"""The format of the library file.
+
+`id` columns are private row numbers; `ref` is the id that staff and scripts see. `run` is the
+number of the import that last wrote a row. Lists of text are stored with U+001F between them.
+"""
+
+from .database import FileFormat
+
+_VERSION_1 = """
+CREATE TABLE imports (id INTEGER PRIMARY KEY, started TEXT NOT NULL);
+CREATE TABLE locations (
+    id INTEGER PRIMARY KEY,
+    code TEXT NOT NULL UNIQUE,
+    name TEXT NOT NULL,
+    suppressed INTEGER NOT NULL DEFAULT 0
+);
+CREATE TABLE item_types (id INTEGER PRIMARY KEY, code TEXT NOT NULL UNIQUE, name TEXT NOT NULL);
+
+CREATE TABLE titles (
+    id INTEGER PRIMARY KEY,
+    ref TEXT NOT NULL UNIQUE,
+    filing_title TEXT NOT NULL,
+    year INTEGER,
+    language TEXT NOT NULL,
+    format TEXT NOT NULL,
+    title TEXT NOT NULL,
+    author TEXT NOT NULL,
+    original_title TEXT NOT NULL,
+    edition TEXT NOT NULL,
+    imprint TEXT NOT NULL,
+    isbn TEXT NOT NULL,
+    issn TEXT NOT NULL,
+    suppressed INTEGER NOT NULL,
+    changed TEXT,
+    origin TEXT NOT NULL, -- 'marc', or 'list' for a brief record made from a spreadsheet
+    run INTEGER NOT NULL
+);
+CREATE INDEX titles_by_filing_title ON titles (filing_title);
+CREATE TABLE languages (code TEXT PRIMARY KEY) WITHOUT ROWID;
+CREATE TABLE records (
+    title_id INTEGER PRIMARY KEY REFERENCES titles ON DELETE CASCADE,
+    marc TEXT NOT NULL
+);
+-- Kinds: isbn, issn, oclc, bib (another id of the title) and call (a call number's key).
+CREATE TABLE numbers (
+    kind TEXT NOT NULL,
+    value TEXT NOT NULL,
+    title_id INTEGER NOT NULL REFERENCES titles ON DELETE CASCADE,
+    PRIMARY KEY (kind, value, title_id)
+) WITHOUT ROWID;
+CREATE INDEX numbers_by_title ON numbers (title_id);
+-- The text is folded before it gets here, so the simplest tokenizer serves every script.
+CREATE VIRTUAL TABLE words USING fts5 (
+    title, author, subject, other, tokenize = 'ascii', prefix = '2 3', columnsize = 0
+);
+
+CREATE TABLE holdings (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    ref TEXT, -- NULL where the source gave none: the id shown is then 'L' and the row number
+    location_id INTEGER REFERENCES locations,
+    call_number TEXT NOT NULL,
+    scheme TEXT,
+    shelf_prefix TEXT NOT NULL,
+    shelf_key TEXT NOT NULL,
+    summary TEXT NOT NULL,
+    notes TEXT NOT NULL,
+    action_notes TEXT NOT NULL,
+    links TEXT NOT NULL,
+    suppressed INTEGER NOT NULL,
+    changed TEXT,
+    marc TEXT, -- its holdings record, if it came as one
+    origin TEXT NOT NULL, -- 'marc' (inside a title), 'mfhd' or 'list'
+    run INTEGER NOT NULL
+);
+CREATE UNIQUE INDEX holdings_by_ref ON holdings (ref) WHERE ref IS NOT NULL;
+CREATE INDEX holdings_by_call_number ON holdings (shelf_key);
+CREATE INDEX holdings_by_shelf ON holdings (location_id, shelf_prefix, shelf_key);
+-- A bound-with is one holding linked to several titles.
+CREATE TABLE title_holdings (
+    title_id INTEGER NOT NULL REFERENCES titles ON DELETE CASCADE,
+    holding_id INTEGER NOT NULL REFERENCES holdings ON DELETE CASCADE,
+    run INTEGER NOT NULL,
+    PRIMARY KEY (title_id, holding_id)
+) WITHOUT ROWID;
+CREATE INDEX title_holdings_by_holding ON title_holdings (holding_id);
+-- Holdings records whose title has not been imported yet.
+CREATE TABLE awaited_titles (
+    control_number TEXT NOT NULL,
+    holding_id INTEGER NOT NULL REFERENCES holdings ON DELETE CASCADE,
+    PRIMARY KEY (holding_id, control_number)
+) WITHOUT ROWID;
+
+CREATE TABLE items (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    ref TEXT,
+    holding_id INTEGER NOT NULL REFERENCES holdings ON DELETE CASCADE,
+    statuses INTEGER NOT NULL, -- bit n is set for status number n
+    due TEXT,
+    enumeration TEXT NOT NULL,
+    chronology TEXT NOT NULL,
+    copy TEXT NOT NULL,
+    location_id INTEGER REFERENCES locations,
+    temporary_location_id INTEGER REFERENCES locations,
+    type_id INTEGER REFERENCES item_types,
+    temporary_type_id INTEGER REFERENCES item_types,
+    spine_label TEXT NOT NULL,
+    notes TEXT NOT NULL,
+    categories TEXT NOT NULL,
+    changed TEXT,
+    origin TEXT NOT NULL,
+    run INTEGER NOT NULL
+);
+CREATE UNIQUE INDEX items_by_ref ON items (ref) WHERE ref IS NOT NULL;
+CREATE INDEX items_by_holding ON items (holding_id, statuses);
+CREATE TABLE barcodes (
+    item_id INTEGER NOT NULL REFERENCES items ON DELETE CASCADE,
+    barcode TEXT NOT NULL,
+    plain TEXT NOT NULL, -- without spaces, in upper case
+    active INTEGER NOT NULL,
+    PRIMARY KEY (item_id, barcode)
+) WITHOUT ROWID;
+CREATE INDEX barcodes_by_plain ON barcodes (plain);
+
+CREATE TABLE patrons (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    barcode TEXT NOT NULL,
+    last_name TEXT NOT NULL,
+    first_name TEXT NOT NULL,
+    patron_group TEXT NOT NULL,
+    email TEXT NOT NULL,
+    institution_id TEXT NOT NULL,
+    expires TEXT
+)
+"""
+
+LIBRARY = FileFormat(int.from_bytes(b"LDlb"), (_VERSION_1,))

@@ -1,0 +1,86 @@
+"""The command line. It never loads Qt."""
+
+import argparse
+import io
+import json
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from .. import __version__
+from ..model.errors import BadInput, DeskError, Unreachable
+from . import catalog, importing, scans
+from .command import Context, Exit, Reply, printable, warn
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise BadInput(f"{message}. See “{self.prog} --help”.")
+
+
+def main(arguments: Sequence[str]) -> int:
+    _use_utf8()
+    context = None
+    try:
+        args = _parser().parse_args(arguments)
+        # Bytes that are not UTF-8 may be right in a file name, but cannot be stored as text.
+        for name, value in vars(args).items():
+            vars(args)[name] = _as_text(value)
+        context = Context(args)
+        reply: Reply = args.run(context)
+    except DeskError as error:
+        warn(f"libdesk: {error}")
+        status = Exit.UNREACHABLE if isinstance(error, Unreachable) else Exit.BAD_INPUT
+        reply = Reply({"error": str(error)}, status=status)
+    except KeyboardInterrupt:
+        return 130
+    finally:
+        if context:
+            context.close()
+    try:
+        if "--json" in arguments:
+            print(json.dumps(reply.data, ensure_ascii=False))
+        else:
+            sys.stdout.writelines(f"{printable(line)}\n" for line in reply.lines)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader, such as `head`, has all that it wants. Python must not flush again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return reply.status
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="libdesk",
+        description="A library's circulation desk. With no command, it opens the window.",
+        epilog="Exit status: 0 done; 1 not found or refused; 2 bad usage, settings or input; "
+        "3 a service is out of reach.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"libdesk {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in (importing, catalog, scans):
+        module.register(commands)
+    for each in (parser, *commands.choices.values()):
+        each.allow_abbrev = False
+        default = False if each is parser else argparse.SUPPRESS
+        for flag, text in (
+            ("--sample", "use the sample library"),
+            ("--json", "print one JSON object"),
+        ):
+            each.add_argument(flag, action="store_true", default=default, help=text)
+    return parser
+
+
+def _use_utf8() -> None:
+    """On Windows a pipe would otherwise get a code page that lacks most scripts."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+
+
+def _as_text(value: object) -> object:
+    if isinstance(value, list):
+        return [_as_text(each) for each in value]
+    return value.encode(errors="replace").decode() if type(value) is str else value

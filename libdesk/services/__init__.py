@@ -1,0 +1,1 @@
+"""What staff do. The rules live here."""

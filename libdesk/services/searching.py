@@ -1,0 +1,83 @@
+"""The one search box: working out what was typed, and asking the catalogue."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+from ..model import numbers
+from ..model.callnumbers import split_volume
+from ..model.catalog import By
+from ..model.errors import BadInput
+from ..model.languages import language_code
+from ..model.search import Choices, Hit, Query, Results
+from ..ports import Catalog
+from .lookup import Lookup
+
+PAGE_SIZE = 25
+MAX_QUERY_LENGTH = 1000
+# A class with decimals or a cutter, a Dewey number with either, or a SuDoc stem.
+_CLEAR_CALL_NUMBER = re.compile(
+    r"(?:\S+ )?(?:[A-Z]{1,4} ?\d+(?:\.\w| ?\.? ?[A-Z]\d)|\d{3}(?:\.\d| \.?[A-Z]\d))", re.I
+)
+_NAMES = {By.ISBN: "ISBN", By.ISSN: "ISSN", By.OCLC: "OCLC number", By.BIB: "title id"}
+
+
+class Searching:
+    def __init__(self, catalog: Catalog, lookup: Lookup) -> None:
+        self._catalog = catalog
+        self._lookup = lookup
+
+    def search(self, query: Query, page: int = 1) -> Results:
+        """The first reading of the words that finds anything is the answer."""
+        if sum(len(str(getattr(query, part))) for part in query.used()) > MAX_QUERY_LENGTH:
+            raise BadInput(f"A search may be {MAX_QUERY_LENGTH:,} characters long. Shorten it.")
+        if not query.words.strip():
+            query = replace(query, words="")
+        query = replace(query, language=language_code(query.language))
+        if not query.used():
+            return Results()
+        for reading in self._readings(query, (page - 1) * PAGE_SIZE):
+            if (results := reading()).total:
+                return results
+        return Results()
+
+    def choices(self) -> Choices:
+        found = self._catalog.choices()
+        by_name = partial(sorted, key=lambda choice: choice[1].casefold())
+        return Choices(tuple(by_name(found.locations)), tuple(by_name(found.languages)))
+
+    def _readings(self, query: Query, offset: int) -> Iterator[Callable[[], Results]]:
+        text = " ".join(query.words.split())
+        numbered = partial(self._numbered, query, offset)
+        words = partial(self._catalog.search, query, offset, PAGE_SIZE)
+        shelved = partial(self._shelved, query, offset)
+        digits = sum(char.isdigit() for char in text)
+        if not digits:
+            yield words
+            return
+        # "1984" is more likely a title than a barcode, and "B12" a vitamin than a class.
+        if digits > 4:
+            yield partial(numbered, By.BARCODE, text)
+        if number := numbers.recognise(text):
+            yield partial(numbered, *number)
+        if _CLEAR_CALL_NUMBER.match(text):
+            yield partial(shelved, text)
+            yield partial(shelved, split_volume(text)[0])
+        yield words
+        if digits <= 4:
+            yield partial(numbered, By.BARCODE, text)
+        for by in (By.ISBN, By.ISSN, By.OCLC, By.BIB):
+            if " " not in text and numbers.comparable(by, text):
+                yield partial(numbered, by, text)
+        yield partial(shelved, text)
+
+    def _numbered(self, query: Query, offset: int, by: By, value: str) -> Results:
+        hits = [Hit.of(title) for title in self._lookup.find(value, by).titles]
+        notice = "Filters do not apply to a number." if query.used() - {"words"} else ""
+        page = tuple(hits[offset : offset + PAGE_SIZE])
+        return Results(len(hits), page, _NAMES.get(by, str(by)), notice)
+
+    def _shelved(self, query: Query, offset: int, call_number: str) -> Results:
+        query = replace(query, words="", call_number=call_number)
+        return replace(self._catalog.search(query, offset, PAGE_SIZE), matched_by="call number")

@@ -1,0 +1,113 @@
+"""What to tell a clerk who has this book in hand."""
+
+from ..model import barcodes, numbers
+from ..model.catalog import By, Copy, availability_words
+from ..model.scans import Tone, Verdict
+from ..model.status import ON_LOAN, Status
+from ..model.text import counted, joined, moment
+from .lookup import Match
+
+_FOUND_AGAIN = "It has turned up: clear that status before you shelve it."
+# The first of an item's statuses in this order decides. "{shelve}" is where it belongs.
+_BY_STATUS = {
+    Status.WITHDRAWN: (Tone.ALERT, "Withdrawn", "Do not shelve it."),
+    Status.LOST_SYSTEM_APPLIED: (Tone.ALERT, "Marked lost", _FOUND_AGAIN),
+    Status.LOST_LIBRARY_APPLIED: (Tone.ALERT, "Marked lost", _FOUND_AGAIN),
+    Status.MISSING: (Tone.ALERT, "Marked missing", _FOUND_AGAIN),
+    Status.CLAIMS_RETURNED: (Tone.ALERT, "Claimed returned", _FOUND_AGAIN),
+    Status.ON_HOLD: (Tone.NOTICE, "Hold shelf", "Put it on the hold shelf."),
+    Status.IN_TRANSIT_ON_HOLD: (
+        Tone.NOTICE,
+        "In transit for a hold",
+        "Send it to its pickup place.",
+    ),
+    Status.RECALL_REQUEST: (Tone.NOTICE, "Recalled", "Someone is waiting: check it in."),
+    Status.HOLD_REQUEST: (Tone.NOTICE, "Hold requested", "Someone is waiting: do not shelve it."),
+    Status.CALL_SLIP_REQUEST: (Tone.NOTICE, "Call slip", "Someone is waiting: do not shelve it."),
+    Status.SHORT_LOAN_REQUEST: (Tone.NOTICE, "Short loan booked", "Keep it at the desk."),
+    Status.REMOTE_STORAGE_REQUEST: (
+        Tone.NOTICE,
+        "Requested",
+        "Someone is waiting: do not shelve it.",
+    ),
+    Status.SCHEDULED: (Tone.NOTICE, "Booked", "Keep it at the desk."),
+    Status.OVERDUE: (Tone.NOTICE, "Overdue", "Check it in before you shelve it."),
+    Status.CHARGED: (Tone.NOTICE, "On loan", "Check it in before you shelve it."),
+    Status.RENEWED: (Tone.NOTICE, "On loan", "Check it in before you shelve it."),
+    Status.IN_TRANSIT: (Tone.NOTICE, "In transit", "Send it on to {place}."),
+    Status.IN_TRANSIT_DISCHARGED: (Tone.NOTICE, "In transit", "Send it on to {place}."),
+    Status.AT_BINDERY: (Tone.NOTICE, "At the bindery", "If it is back, clear that status."),
+    Status.IN_PROCESS: (Tone.NOTICE, "In process", "Send it to cataloguing."),
+    Status.ON_ORDER: (Tone.NOTICE, "On order", "Send it to acquisitions."),
+    Status.NOT_IN_PLACE: (Tone.NOTICE, "Not on the shelf", "Check it in before you shelve it."),
+    Status.DAMAGED: (Tone.NOTICE, "Damaged", "Set it aside for repair."),
+    Status.CATALOGING_REVIEW: (Tone.NOTICE, "Cataloging review", "Send it to cataloguing."),
+    Status.CIRCULATION_REVIEW: (
+        Tone.NOTICE,
+        "Circulation review",
+        "Set it aside for a supervisor.",
+    ),
+    Status.LIBRARY_USE_ONLY: (Tone.GOOD, "Library use only", "{shelve}"),
+    Status.NOT_CHARGED: (Tone.GOOD, "On the shelf", "{shelve}"),
+    Status.DISCHARGED: (Tone.GOOD, "Just returned", "{shelve}"),
+}
+
+
+def verdict(scanned: str, match: Match) -> Verdict:
+    if not match.titles:
+        return Verdict(Tone.ALERT, "Not found", why_not_found(scanned))
+    if not match.copies:
+        return _for_titles(match)
+    if len(match.item_ids) > 1:
+        advice = "This barcode is on each of them. Check the title and volume, and relabel one."
+        return Verdict(Tone.ALERT, counted(len(match.item_ids), "item"), advice)
+    copy = match.copies[0]
+    tone, word, advice = _for_copy(copy)
+    remarks = [f"Note: {note}" for note in copy.item.notes]
+    if match.replaced:
+        successor = f"by {copy.item.barcode}" if copy.item.barcode else "and the item has none now"
+        advice = f"This barcode was replaced {successor}. {advice}"
+    if (remarks or match.replaced) and tone is Tone.GOOD:
+        tone = Tone.NOTICE
+    if len(match.titles) > 1:
+        remarks.append(f"{len(match.titles)} titles are bound together.")
+    if copy.title.suppressed or copy.holding.suppressed:
+        remarks.append("Hidden from the public catalogue.")
+    return Verdict(tone, word, joined(advice, *remarks, by=" · ").replace(". · ", ". "))
+
+
+def why_not_found(scanned: str) -> str:
+    if barcodes.is_spoiled(scanned):
+        return (
+            "A spreadsheet has rounded this barcode. Format its column as text and list it again."
+        )
+    if barcodes.has_wrong_check_digit(scanned):
+        return "Its check digit is wrong, so it may have been misread. Scan it again."
+    if number := numbers.recognise(scanned):
+        return f"No title has this {_number_name(number[0])}. Scan the library's own label."
+    return "No item has this barcode. Scan it again, or search for the title."
+
+
+def _for_copy(copy: Copy) -> tuple[Tone, str, str]:
+    item = copy.item
+    unknown = (Tone.NOTICE, "Status not known", "{shelve}")
+    tone, word, advice = next((v for s, v in _BY_STATUS.items() if s in item.statuses), unknown)
+    home = joined(copy.place, copy.shelf_mark, by=" · ")
+    shelve = f"Shelve: {home}" if home else "It has no location or call number."
+    advice = advice.format(shelve=shelve, place=copy.place or "its library")
+    if item.due and not ON_LOAN.isdisjoint(item.statuses):
+        advice = f"Due {moment(item.due)}. {advice}"
+    return tone, word, advice
+
+
+def _for_titles(match: Match) -> Verdict:
+    items = [copy.item for title in match.titles for copy in title.copies()]
+    copies = availability_words(sum(item.available for item in items), len(items))
+    word = "Title found" if len(match.titles) == 1 else f"{len(match.titles)} titles found"
+    return Verdict(
+        Tone.GOOD, word, f"By its {_number_name(match.by)}, not a library label. {copies}."
+    )
+
+
+def _number_name(by: By) -> str:
+    return "OCLC number" if by is By.OCLC else by.upper()

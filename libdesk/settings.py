@@ -1,0 +1,144 @@
+"""Where libdesk keeps its files, and what config.toml says."""
+
+import os
+import tomllib
+from dataclasses import MISSING, dataclass, field, fields
+from difflib import get_close_matches
+from pathlib import Path
+from types import NoneType
+from typing import Any, get_args
+
+from .model.errors import BadInput
+
+_TYPE_WORDS = {
+    str: "text in quotes",
+    int: "a whole number",
+    float: "a number",
+    bool: "true or false",
+}
+# Sections that are set aside for systems which this version does not speak to.
+_RESERVED = ("voyager", "voysearch", "vxws", "sip2", "metalib", "oclc", "hollis")
+
+
+def _one_of(*choices: str) -> Any:
+    return field(default=choices[0], metadata={"choices": choices})
+
+
+def _between(low: float, high: float, default: float) -> Any:
+    return field(default=default, metadata={"range": (low, high)})
+
+
+@dataclass(frozen=True)
+class Folders:
+    config: Path
+    data: Path
+
+    @classmethod
+    def of_user(cls) -> "Folders":
+        if home := os.environ.get("LIBDESK_HOME"):
+            return cls(Path(home).expanduser(), Path(home).expanduser())
+        from platformdirs import user_config_path, user_data_path
+
+        return cls(user_config_path("libdesk", False), user_data_path("libdesk", False))
+
+    @property
+    def settings_file(self) -> Path:
+        return self.config / "config.toml"
+
+
+@dataclass(frozen=True)
+class DeskSettings:
+    catalog: str = _one_of("local")
+    timezone: str = ""
+    timeout: float = _between(0.05, 600, default=10)
+    theme: str = _one_of("system", "light", "dark")
+    sounds: bool = True
+
+    def __post_init__(self) -> None:
+        if self.timezone:
+            from zoneinfo import ZoneInfo
+
+            try:
+                ZoneInfo(self.timezone)
+            except (KeyError, ValueError, OSError):
+                raise BadInput(
+                    f'timezone “{self.timezone}” is not known. Use a name like "America/New_York".'
+                ) from None
+
+
+@dataclass(frozen=True)
+class ScannerSettings:
+    key_gap_ms: int = _between(5, 200, default=40)
+    item_prefix: str = ""
+
+    def __post_init__(self) -> None:
+        prefix = self.item_prefix
+        if prefix and not (prefix.isascii() and prefix.isdigit() and len(prefix) < 13):
+            raise BadInput('item_prefix must be the first digits of your labels, such as "30555".')
+
+
+@dataclass(frozen=True)
+class Settings:
+    desk: DeskSettings = field(default_factory=DeskSettings)
+    scanner: ScannerSettings = field(default_factory=ScannerSettings)
+
+
+def load(path: Path) -> Settings:
+    try:
+        data = path.read_bytes()
+        # Notepad adds a byte-order mark, and PowerShell writes UTF-16.
+        is_wide = data[:2] in (b"\xff\xfe", b"\xfe\xff")
+        tables = tomllib.loads(data.decode("utf-16" if is_wide else "utf-8-sig"))
+        return _settings({name: t for name, t in tables.items() if name not in _RESERVED})
+    except (FileNotFoundError, NotADirectoryError):
+        return Settings()
+    except OSError as error:
+        raise BadInput(f"{path} cannot be read: {error.strerror}. Check its permissions.") from None
+    except UnicodeError:
+        raise BadInput(f"{path} is not UTF-8. Save it again as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise BadInput(f"{path} is not valid TOML: {error}. Text needs quotes round it.") from None
+    except BadInput as error:
+        raise BadInput(f"{path}: {error}") from None
+
+
+def _settings(tables: dict[str, Any]) -> Settings:
+    kinds = {part.name: _without_none(part.type) for part in fields(Settings)}
+    sections = {}
+    for name, table in tables.items():
+        if not isinstance(table, dict):
+            raise BadInput(f"“{name}” must stand under a section heading such as [desk].")
+        if name not in kinds:
+            raise BadInput(f"there is no section [{name}]. {_nearest(name, [*kinds, *_RESERVED])}")
+        try:
+            sections[name] = _section(kinds[name], table)
+        except BadInput as error:
+            raise BadInput(f"in [{name}], {error}") from None
+    return Settings(**sections)
+
+
+def _section(kind: Any, table: dict[str, Any]) -> Any:
+    known = {part.name: part for part in fields(kind)}
+    for key, value in table.items():
+        if key not in known:
+            raise BadInput(f"there is no setting “{key}”. {_nearest(key, list(known))}")
+        wanted, rules = known[key].type, known[key].metadata
+        if type(value) is not wanted and (wanted, type(value)) != (float, int):
+            raise BadInput(f"{key} must be {_TYPE_WORDS[_without_none(wanted)]}.")
+        if value not in rules.get("choices", [value]):
+            raise BadInput(f"{key} cannot be “{value}”. Use one of: {', '.join(rules['choices'])}.")
+        if "range" in rules and not rules["range"][0] <= value <= rules["range"][1]:
+            raise BadInput("{} must be between {} and {}.".format(key, *rules["range"]))
+    for key, part in known.items():
+        if key not in table and part.default is MISSING and part.default_factory is MISSING:
+            raise BadInput(f"{key} is missing. Add it, or remove the section.")
+    return kind(**table)
+
+
+def _without_none(kind: Any) -> Any:
+    return next((option for option in get_args(kind) if option is not NoneType), kind)
+
+
+def _nearest(word: str, known: list[str]) -> str:
+    close = get_close_matches(word.lower(), known, 1)
+    return f"Did you mean “{close[0]}”?" if close else f"There are: {', '.join(known)}."

@@ -1,0 +1,1 @@
+"""Icons, sounds and the sample library."""

@@ -1,0 +1,134 @@
+import time
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QApplication,
+    QDialog,
+    QLineEdit,
+    QMenu,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from tests.support import ON_LOAN, ON_SHELF
+
+
+def listed(window):
+    return [entry.scan.barcode for entry in window.flow.rows.values]
+
+
+@pytest.mark.parametrize("suffix", ["\r", "\n", "\r\n", "\t", ""])
+def test_500_scans_with_a_slow_catalogue_give_500_rows(window, keyboard, settle, qtbot, suffix):
+    desk = window.session.desk
+    find = desk.catalog.find
+    desk.catalog.find = lambda *question: time.sleep(0.002) or find(*question)
+    barcodes = [ON_SHELF if n % 7 == 0 else f"X{n:05}" for n in range(500)]
+    for number, barcode in enumerate(barcodes):
+        keyboard.type(barcode + suffix)
+        keyboard.pause(0 if suffix else 150)
+        if number % 50 == 0:
+            QApplication.processEvents()
+    qtbot.waitUntil(lambda: len(listed(window)) == 500)
+    settle(window)
+    assert listed(window) == barcodes
+    assert [(s.barcode, s.outcome) for s in desk.scanning.history()] == [
+        (barcode, "found" if barcode == ON_SHELF else "not_found") for barcode in barcodes
+    ]
+
+
+def test_a_scan_counts_in_every_widget_of_every_page(window, keyboard, settle):
+    keyboard.type(ON_LOAN + "\r")
+    window.search_page.filter_switch.setChecked(True)
+    window.search_page.box.setText("war")
+    window.search_page.search()
+    pressed, expected = [], [ON_LOAN]
+    for button in window.findChildren(QPushButton):
+        button.clicked.connect(pressed.append)
+    for number in range(window.pages.count()):
+        window.open_page(window.pages.widget(number))
+        settle(window)
+        for widget in window.findChildren(QWidget):
+            if (
+                widget.isVisible()
+                and widget.isEnabled()
+                and widget.focusPolicy() != Qt.FocusPolicy.NoFocus
+            ):
+                widget.setFocus()
+                before = [field.text() for field in window.findChildren(QLineEdit)]
+                expected.append(f"P {len(expected):04}")
+                keyboard.pause()
+                keyboard.type(expected[-1] + "\r\n")
+                assert [field.text() for field in window.findChildren(QLineEdit)] == before
+    assert len(expected) > 30
+    assert listed(window) == expected
+    assert not pressed
+
+
+def test_a_scan_neither_fills_nor_confirms_a_dialog(window, keyboard, qtbot):
+    dialog = QDialog(window)
+    layout = QVBoxLayout(dialog)
+    layout.addWidget(field := QLineEdit())
+    layout.addWidget(ok := QPushButton("OK", default=True))
+    ok.clicked.connect(dialog.accept)
+    dialog.open()
+    dialog.activateWindow()
+    qtbot.waitUntil(field.hasFocus)
+    for widget in (field, ok):
+        widget.setFocus()
+        keyboard.type(ON_SHELF + "\r")
+    assert (listed(window), field.text(), dialog.isVisible()) == ([ON_SHELF] * 2, "", True)
+    field.setFocus()
+    keyboard.type("no 12\r", gap=150)
+    assert (field.text(), dialog.isVisible()) == ("no 12", False)
+
+
+def test_a_scan_does_not_choose_from_an_open_menu(window, keyboard):
+    menu, chosen = QMenu(window), []
+    menu.setActiveAction(menu.addAction("&3 Delete", lambda: chosen.append(1)))
+    menu.popup(window.pos())
+    keyboard.type(ON_SHELF + "\r")
+    menu.close()
+    assert (listed(window), chosen) == ([ON_SHELF], [])
+
+
+def test_a_scan_leaves_half_typed_text_alone(window, keyboard):
+    keyboard.type("04", gap=200)
+    keyboard.pause()
+    keyboard.type(ON_SHELF + "\r")
+    keyboard.type("17\r", gap=200)
+    assert listed(window) == [ON_SHELF, "0417"]
+
+
+@pytest.mark.parametrize("end", ["\r", "\t", "\n"])
+def test_typing_goes_to_the_scan_field_when_nothing_else_wants_it(window, keyboard, end):
+    window.scan_page.table.setFocus()
+    keyboard.type("0417" + end, gap=150)
+    assert listed(window) == ["0417"]
+
+
+def test_a_fast_typist_is_not_taken_for_a_scanner(window, keyboard, qtbot):
+    window.open_page(window.search_page)
+    for pair in ("ca", "tc", "h ", "22"):
+        keyboard.pause(70)
+        keyboard.type(pair, gap=15)
+    qtbot.waitUntil(lambda: window.search_page.box.text() == "catch 22")
+    assert listed(window) == []
+
+
+def test_space_still_presses_a_button(window, keyboard, qtbot):
+    window.scan_page.examples.findChildren(QPushButton)[0].setFocus()
+    keyboard.type(" ")
+    qtbot.waitUntil(lambda: listed(window) == [ON_SHELF])
+
+
+@pytest.mark.parametrize("in_field", [True, False])
+def test_pasting_a_list(window, qtbot, settle, in_field):
+    QApplication.clipboard().setText(f"{ON_SHELF}\r\nP 123\n\n{ON_LOAN}")
+    target = window.header.field if in_field else window.scan_page.table
+    qtbot.keyClick(target, Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier)
+    settle(window)
+    QApplication.clipboard().clear()
+    assert listed(window) == [ON_SHELF, "P 123", ON_LOAN]
+    assert window.header.banner.verdict.advice == "2 found, 1 not found."

@@ -1,0 +1,74 @@
+"""An import in a process of its own, so that parsing never competes with the window for Python."""
+
+import json
+import logging
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QProcess, Signal
+
+from libdesk.model.imports import Problem, Report
+from libdesk.services.importing import Progress
+
+log = logging.getLogger(__name__)
+
+
+class ImportJob(QObject):
+    progressed = Signal(Progress)
+    finished = Signal(Report)
+    failed = Signal(str)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._process = QProcess(self)
+        self._process.setReadChannel(QProcess.ProcessChannel.StandardError)
+        self._process.readyReadStandardError.connect(self._read_progress)
+        self._process.finished.connect(self._read_report)
+        self._process.errorOccurred.connect(self._on_error)
+
+    @property
+    def is_running(self) -> bool:
+        return self._process.state() != QProcess.ProcessState.NotRunning
+
+    def start(self, paths: list[Path], profile: str, *, sample: bool) -> None:
+        arguments = ["-P", "-m", "libdesk_ui", "import", "--json", "--supervised"]
+        arguments += ["--sample"] * sample + ["--profile", profile] * bool(profile)
+        self._process.start(sys.executable, [*arguments, "--", *map(str, paths)])
+
+    def cancel(self) -> None:
+        self._process.closeWriteChannel()
+
+    def stop(self) -> None:
+        """For closing the window. A killed import loses only its last second of work."""
+        if self.is_running:
+            self.blockSignals(True)
+            self.cancel()
+            if not self._process.waitForFinished(1500):
+                self._process.kill()
+                self._process.waitForFinished(1500)
+
+    def _read_progress(self) -> None:
+        while self._process.canReadLine():
+            line = bytes(self._process.readLine().data()).decode(errors="replace")
+            if line.startswith("{"):
+                self.progressed.emit(Progress(**json.loads(line)))
+            elif not line.startswith("libdesk:"):
+                log.error("Import: %s", line.rstrip())
+
+    def _read_report(self) -> None:
+        try:
+            data = json.loads(bytes(self._process.readAllStandardOutput().data()))
+        except ValueError:
+            self.failed.emit(
+                "The import stopped unexpectedly. The library is sound; import again to finish."
+            )
+            return
+        if "error" in data:
+            self.failed.emit(data["error"])
+        else:
+            problems = [Problem(**problem) for problem in data["problems"]]
+            self.finished.emit(Report(**data | {"problems": problems}))
+
+    def _on_error(self, error: QProcess.ProcessError) -> None:
+        if error == QProcess.ProcessError.FailedToStart:
+            self.failed.emit("The import could not be started. Try “libdesk import FILE”.")

@@ -1,0 +1,47 @@
+"""The side rail of pages."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QFrame, QSizePolicy, QToolButton
+
+from .theme import MEDIUM, RAIL, SMALL, icon
+from .widgets import STRETCH, column
+
+_STYLE = f"""
+Rail {{ background: {RAIL}; }}
+QToolButton {{
+    color: white; border: 2px solid transparent; border-radius: {MEDIUM}px;
+    padding: {MEDIUM}px {SMALL}px {SMALL}px;
+}}
+QToolButton:hover {{ background: #294a78; }}
+QToolButton:checked {{ background: #35609c; }}
+QToolButton:focus {{ border-color: white; }}
+"""
+
+
+class Rail(QFrame):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setStyleSheet(_STYLE)
+        self._layout = column(STRETCH)
+        self._layout.setContentsMargins(MEDIUM, MEDIUM, MEDIUM, MEDIUM)
+        self._layout.setSpacing(SMALL)
+        self.setLayout(self._layout)
+
+    def add(self, name: str, key: str, action: Callable[[], object]) -> QToolButton:
+        entry = QToolButton(self)
+        entry.setCheckable(True)
+        entry.setAutoExclusive(True)
+        entry.setText(f"{name}\n{key}")
+        entry.setAccessibleName(name)
+        entry.setIcon(icon(name.lower()))
+        entry.setIconSize(QSize(24, 24))
+        entry.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+        entry.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        entry.clicked.connect(lambda: action())
+        # Not the button's own shortcut, which clicks only after a delay.
+        QShortcut(QKeySequence(key), self).activated.connect(action)
+        self._layout.insertWidget(self._layout.count() - 1, entry)
+        return entry

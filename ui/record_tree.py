@@ -1,0 +1,132 @@
+"""Title, holdings and items as a tree. A holding's items are made only when it is opened."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtGui import QHelpEvent, QResizeEvent
+from PySide6.QtWidgets import QAbstractItemView, QToolTip, QTreeWidget, QTreeWidgetItem
+
+from libdesk.model.catalog import Copy, Holding, Item, Title, availability_words
+from libdesk.model.scans import Tone
+from libdesk.model.text import joined
+
+from .table import share_width
+from .theme import LARGE, icon, scaled_font
+from .widgets import tooltip
+
+_COLUMNS = {"Title, holdings and items": 25, "Volume": 28, "Status": 47}
+_STATUS_COLUMN = 2
+_MOST_ITEMS_SHOWN_OPEN = 60
+
+
+class Node(NamedTuple):
+    title: Title
+    holding: Holding | None = None
+    item: Item | None = None
+
+
+class _Branch(QTreeWidgetItem):
+    def __init__(self, node: Node, *cells: str) -> None:
+        super().__init__(cells)
+        self.node = node
+
+
+class RecordTree(QTreeWidget):
+    picked = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setUniformRowHeights(True)
+        self.setAllColumnsShowFocus(True)
+        self.setIndentation(LARGE)
+        self.setAccessibleName("Title, holdings and items")
+        self.setHeaderLabels(list(_COLUMNS))
+        self.header().setSectionsMovable(False)
+        self._bold = scaled_font(self, 1, bold=True)
+        self.itemExpanded.connect(self._fill)
+        self.currentItemChanged.connect(self.picked)
+
+    @property
+    def node(self) -> Node | None:
+        branch = self.currentItem()
+        if isinstance(branch, _Branch):
+            return branch.node
+        if branch is None or not isinstance(parent := branch.parent(), _Branch):
+            return None
+        title, holding, _ = parent.node
+        return Node(title, holding, holding.items[parent.indexOfChild(branch)] if holding else None)
+
+    def show_titles(
+        self, titles: Sequence[Title], copies: Sequence[Copy] = (), holding_id: str = ""
+    ) -> None:
+        """Selects the first of `copies`, or else that holding, or else the first title."""
+        self.blockSignals(True)
+        self.clear()
+        is_small = sum(len(h.items) for t in titles for h in t.holdings) <= _MOST_ITEMS_SHOWN_OPEN
+        wanted = {copy.holding.id for copy in copies} | {holding_id}
+        chosen: QTreeWidgetItem | None = None
+        for title in titles:
+            for branch in self._add_title(title):
+                holding = branch.node.holding
+                assert holding
+                if is_small or holding.id in wanted or len(title.holdings) == 1:
+                    self._fill(branch)
+                    branch.setExpanded(True)
+                if copies and holding is copies[0].holding and not chosen:
+                    at = next(n for n, item in enumerate(holding.items) if item is copies[0].item)
+                    chosen = branch.child(at)
+                elif holding.id == holding_id:
+                    chosen = branch
+        if chosen := chosen or self.topLevelItem(0):
+            self.setCurrentItem(chosen)
+            self.scrollToItem(chosen, QAbstractItemView.ScrollHint.PositionAtCenter)
+        self.blockSignals(False)
+        self.picked.emit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        share_width(self, list(_COLUMNS.values()))
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            text = self.indexAt(event.pos()).data(Qt.ItemDataRole.DisplayRole) or ""
+            QToolTip.showText(event.globalPos(), tooltip(text), self)
+            return True
+        return super().viewportEvent(event)
+
+    def _add_title(self, title: Title) -> list[_Branch]:
+        hidden = "Suppressed" * title.suppressed
+        lacks = "No holdings" * (not title.holdings)
+        top = _Branch(Node(title), joined(title.title, title.author, hidden, lacks, by=" · "))
+        top.setFont(0, self._bold)
+        branches = [_Branch(Node(title, holding), _line(holding)) for holding in title.holdings]
+        top.addChildren(branches)
+        self.addTopLevelItem(top)
+        top.setExpanded(True)
+        for branch in (top, *branches):
+            branch.setFirstColumnSpanned(True)
+            if branch.node.holding and branch.node.holding.items:
+                branch.setChildIndicatorPolicy(QTreeWidgetItem.ChildIndicatorPolicy.ShowIndicator)
+        return branches
+
+    def _fill(self, branch: QTreeWidgetItem) -> None:
+        holding = branch.node.holding if isinstance(branch, _Branch) else None
+        if holding is None or branch.childCount():
+            return
+        home = holding.place_of(None)
+        leaves = []
+        for item in holding.items:
+            place = holding.place_of(item)
+            status = item.status_words + f" · at {place}" * (place != home)
+            leaf = QTreeWidgetItem([item.barcode or "No barcode", item.volume, status])
+            leaf.setIcon(_STATUS_COLUMN, icon(Tone.GOOD if item.available else Tone.NOTICE))
+            leaves.append(leaf)
+        branch.addChildren(leaves)
+
+
+def _line(holding: Holding) -> str:
+    count = len(holding.items)
+    copies = availability_words(sum(item.available for item in holding.items), count)
+    parts = (holding.place_of(None) or "No location", holding.call_number, copies * (count != 1))
+    return joined(*parts, "Suppressed" * holding.suppressed, by=" · ")

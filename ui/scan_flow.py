@@ -1,0 +1,165 @@
+"""From a scan's arrival to its verdict. Its row is made at once, so the order is never in doubt."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+
+from libdesk.model.scans import Outcome, Scan, Tone, Verdict
+from libdesk.model.text import counted, joined
+from libdesk.services.lookup import Match
+
+from .session import Session
+from .table import Rows
+from .tasks import Lane
+
+_COLUMNS = {"No.": 5, "Time": 7, "Barcode": 14, "Result": 15, "Title": 27, "What to do": 42}
+_BATCH_SIZE = 20
+
+
+@dataclass(eq=False, slots=True)
+class Entry:
+    scan: Scan
+    row: int
+
+
+@dataclass(eq=False)
+class _Batch:
+    """Many scans that came together get one verdict between them."""
+
+    total: int
+    last: Entry
+    outcomes: Counter[Outcome] = field(default_factory=Counter)
+
+    def verdict(self) -> Verdict:
+        done, found = self.outcomes.total(), self.outcomes[Outcome.FOUND]
+        missed = self.outcomes[Outcome.NOT_FOUND]
+        failed = done - found - missed
+        advice = joined(
+            f"{found:,} found",
+            f"{missed:,} not found" * bool(missed),
+            f"{failed:,} not looked up" * bool(failed),
+            by=", ",
+        )
+        if done < self.total:
+            return Verdict(Tone.WAITING, f"Looking up {done:,} of {self.total:,}…", advice)
+        tone = Tone.GOOD if found == done else Tone.ALERT
+        return Verdict(tone, counted(self.total, "barcode"), f"{advice}.")
+
+
+class ScanFlow(QObject):
+    arrived = Signal(Entry)
+    answered = Signal(Entry, Match)
+    """For single scans, in the order they were made."""
+    batch_progressed = Signal(Verdict, Entry)
+    """With the last entry of the batch."""
+    changed = Signal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._session = session
+        self.rows = Rows(_COLUMNS, _cells, lambda entry: entry.scan.verdict.tone, icon_column=3)
+        self.outcomes: Counter[Outcome] = Counter()
+        session.desk_changed.connect(self._restore)
+        self._restore()
+
+    def submit(self, values: Sequence[str]) -> None:
+        scanning = self._session.desk.scanning
+        scans = scanning.arrived(values)
+        entries = [Entry(scan, row) for row, scan in enumerate(scans, len(self.rows.values))]
+        if not entries:
+            return
+        self.rows.extend(entries)
+        self.outcomes[Outcome.PENDING] += len(entries)
+        self.changed.emit()
+        self.arrived.emit(entries[-1])
+
+        def stored(with_ids: list[Scan]) -> None:
+            for entry, scan in zip(entries, with_ids, strict=True):
+                entry.scan = scan
+            self.look_up(entries)
+
+        def not_stored(reason: str) -> None:
+            self._session.notified.emit(f"Scans are not being saved. {reason}")
+            self.look_up(entries)
+
+        self._session.tasks.run(Lane.STORE, partial(scanning.store, scans), stored, not_stored)
+
+    def look_up(self, entries: Sequence[Entry]) -> None:
+        scanning, tasks = self._session.desk.scanning, self._session.tasks
+        if len(entries) == 1:
+            (entry,) = entries
+            tasks.run(
+                Lane.SCAN,
+                partial(scanning.answer, entry.scan),
+                lambda answer: self._answer(entry, *answer),
+                lambda reason: self._answer(entry, scanning.failed(entry.scan, reason), Match()),
+            )
+            return
+        if not entries:
+            return
+        batch = _Batch(len(entries), entries[-1])
+
+        def answers(part: Sequence[Entry]) -> list[Scan]:
+            return [scanning.answer(entry.scan)[0] for entry in part]
+
+        def failed(part: Sequence[Entry], reason: str) -> None:
+            self._answer_part(batch, part, [scanning.failed(e.scan, reason) for e in part])
+
+        for start in range(0, len(entries), _BATCH_SIZE):
+            part = entries[start : start + _BATCH_SIZE]
+            done = partial(self._answer_part, batch, part)
+            tasks.run(Lane.BATCH, partial(answers, part), done, partial(failed, part))
+
+    def clear(self) -> None:
+        self._session.tasks.run(Lane.STORE, self._session.desk.scanning.clear_list)
+        self._show([entry for entry in self.rows.values if entry.scan.outcome is Outcome.PENDING])
+
+    def _restore(self) -> None:
+        """Scans that a crash or a closed window left unanswered are answered now."""
+
+        def restored(scans: list[Scan]) -> None:
+            earlier = [Entry(scan, 0) for scan in scans]
+            if earlier:
+                self._show(earlier + self.rows.values)
+            self.look_up([entry for entry in earlier if entry.scan.outcome is Outcome.PENDING])
+
+        self._show([])
+        self._session.tasks.run(Lane.STORE, self._session.desk.scanning.listed, restored)
+
+    def _show(self, entries: list[Entry]) -> None:
+        for row, entry in enumerate(entries):
+            entry.row = row
+        self.rows.reset(entries)
+        self.outcomes = Counter(entry.scan.outcome for entry in entries)
+        self.changed.emit()
+
+    def _answer(self, entry: Entry, scan: Scan, match: Match) -> None:
+        self._update(entry, scan)
+        self.changed.emit()
+        self.answered.emit(entry, match)
+
+    def _answer_part(self, batch: _Batch, entries: Sequence[Entry], scans: list[Scan]) -> None:
+        for entry, scan in zip(entries, scans, strict=True):
+            self._update(entry, scan)
+            batch.outcomes[scan.outcome] += 1
+        self.changed.emit()
+        self.batch_progressed.emit(batch.verdict(), batch.last)
+
+    def is_listed(self, entry: Entry) -> bool:
+        return entry.row < len(self.rows.values) and self.rows.values[entry.row] is entry
+
+    def _update(self, entry: Entry, scan: Scan) -> None:
+        before, entry.scan = entry.scan, scan
+        if self.is_listed(entry):
+            self.outcomes[before.outcome] -= 1
+            self.outcomes[scan.outcome] += 1
+            self.rows.refresh(entry.row)
+
+
+def _cells(entry: Entry) -> tuple[str, ...]:
+    scan = entry.scan
+    said = (scan.verdict.word, scan.title, scan.verdict.advice)
+    return (f"{entry.row + 1:,}", f"{scan.at:%H:%M}", scan.barcode, *said)

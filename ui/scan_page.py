@@ -1,0 +1,168 @@
+"""The Scan page: the last book in full, and the list of scans."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import QGridLayout, QStackedWidget, QWidget
+
+from libdesk.model.scans import Outcome, Scan
+from libdesk.model.text import counted, joined
+from libdesk.services.lookup import Match
+
+from .record_view import RecordView
+from .scan_flow import Entry, ScanFlow
+from .session import Session
+from .table import Table
+from .tasks import Lane
+from .widgets import STRETCH, EmptyState, button, choose_files, column, label, panel, row, splitter
+
+_LIST_FILES = ["Lists of barcodes (*.txt *.csv *.tsv *.xlsx)", "All files (*)"]
+_EXPORT_FILES = ["Excel workbook (*.xlsx)", "CSV (*.csv)"]
+_RETRIED = (Outcome.NOT_FOUND, Outcome.ERROR)
+
+
+class ScanPage(QWidget):
+    recalled = Signal(Scan)
+    """The user went back to an earlier scan."""
+
+    def __init__(self, session: Session, flow: ScanFlow) -> None:
+        super().__init__()
+        self._session = session
+        self._flow = flow
+        self.record = RecordView(session)
+        self.empty = EmptyState()
+        self.examples = panel(QGridLayout())
+        self.empty.extras.addLayout(row(STRETCH, self.examples, STRETCH))
+        self._top = QStackedWidget()
+        self._top.addWidget(self.empty)
+        self._top.addWidget(self.record)
+
+        self.table = Table("Scans", flow.rows)
+        self.count = label(muted=True)
+        self.retry = button("&Try again", self._retry)
+        self._export = button("E&xport…", self._choose_export)
+        self._clear = button("C&lear list", self._clear_list)
+        load = button("Load &file…", self._choose_list)
+        tools = row(
+            label("Scans", bold=True),
+            self.count,
+            STRETCH,
+            self.retry,
+            load,
+            self._export,
+            self._clear,
+        )
+        bottom = panel(column(tools, self.table))
+        self.setLayout(column(splitter(Qt.Orientation.Vertical, (self._top, 3), (bottom, 2))))
+
+        # When answers come faster than frames, only the last is laid out.
+        self._latest: tuple[Entry, Match] | None = None
+        self._soon = QTimer(self, singleShot=True, interval=0)
+        self._soon.timeout.connect(self._show_latest)
+        flow.arrived.connect(self._follow)
+        flow.answered.connect(self._answered)
+        flow.changed.connect(self._recount)
+        flow.rows.modelReset.connect(lambda: QTimer.singleShot(0, self, self.table.scrollToBottom))
+        self.table.picked.connect(self._recall)
+        self.table.activated.connect(self._retry)
+        session.desk_changed.connect(self._welcome)
+        self._welcome()
+        self._recount()
+
+    def load(self, paths: list[Path]) -> None:
+        for path in paths:
+            work = partial(self._session.desk.scanning.read_file, path)
+            self._session.tasks.run(Lane.BATCH, work, self._flow.submit)
+
+    def export(self, path: Path) -> None:
+        scans = [entry.scan for entry in self._flow.rows.values]
+        done = f"Saved {counted(len(scans), 'scan')} to {path}."
+        work = partial(self._session.desk.scanning.export, path, scans)
+        self._session.tasks.run(Lane.EXPORT, work, lambda _: self._session.notified.emit(done))
+
+    def _welcome(self) -> None:
+        self._show_nothing(
+            "Scan a book", "Use the scanner, type a barcode and press Enter, or paste a list."
+        )
+        self._session.tasks.read((self, "examples"), self._session.desk.examples, self._offer)
+
+    def _offer(self, examples: list[tuple[str, str]]) -> None:
+        grid = self.examples.layout()
+        assert isinstance(grid, QGridLayout)
+        for old in self.examples.findChildren(QWidget):
+            old.deleteLater()
+        if examples:
+            grid.addWidget(
+                label("No scanner? Click one of these:"), 0, 0, 1, 3, Qt.AlignmentFlag.AlignCenter
+            )
+        for number, (barcode, caption) in enumerate(examples):
+            offer = button(f"{caption}\n{barcode}", partial(self._flow.submit, [barcode]))
+            grid.addWidget(offer, 1 + number // 3, number % 3)
+
+    def _show_nothing(self, heading: str, advice: str) -> None:
+        self.empty.say(heading, advice)
+        self._top.setCurrentWidget(self.empty)
+
+    def _follow(self, entry: Entry) -> None:
+        self._session.tasks.cancel(self)
+        self.table.point_at(entry.row)
+
+    def _answered(self, entry: Entry, match: Match) -> None:
+        self._latest = (entry, match)
+        self._soon.start()
+
+    def _show_latest(self) -> None:
+        if self._latest:
+            (entry, match), self._latest = self._latest, None
+            self._show(entry.scan, match)
+
+    def _show(self, scan: Scan, match: Match) -> None:
+        if match.titles:
+            self._top.setCurrentWidget(self.record)
+            self.record.show_titles(match.titles, match.copies)
+        else:
+            self._show_nothing(f"{scan.verdict.word}: {scan.barcode}", scan.verdict.advice)
+
+    def _recall(self) -> None:
+        self._recount()
+        if entry := self.table.current:
+            scan = entry.scan
+            self.recalled.emit(scan)
+            if scan.outcome is Outcome.FOUND:
+                work = partial(self._session.desk.lookup.find, scan.barcode)
+                failed = partial(self._show_nothing, "It cannot be shown now")
+                self._session.tasks.read(self, work, partial(self._show, scan), failed)
+            else:
+                self._session.tasks.cancel(self)
+                self._show(scan, Match())
+
+    def _retry(self) -> None:
+        entry = self.table.current
+        if entry and entry.scan.outcome in _RETRIED:
+            self._flow.look_up([entry])
+
+    def _recount(self) -> None:
+        outcomes, total = self._flow.outcomes, len(self._flow.rows.values)
+        names = {
+            Outcome.NOT_FOUND: "not found",
+            Outcome.ERROR: "not looked up",
+            Outcome.PENDING: "waiting",
+        }
+        troubles = (f"{outcomes[key]:,} {name}" for key, name in names.items() if outcomes[key])
+        self.count.setText(joined(f"{total:,}" if total else "None yet", *troubles, by=" · "))
+        entry = self.table.current
+        self.retry.setEnabled(bool(entry and entry.scan.outcome in _RETRIED))
+        self._export.setEnabled(bool(total))
+        self._clear.setEnabled(bool(total))
+
+    def _clear_list(self) -> None:
+        self._flow.clear()
+        self._welcome()
+
+    def _choose_list(self) -> None:
+        choose_files(self, "Load a file of barcodes", _LIST_FILES, self.load)
+
+    def _choose_export(self) -> None:
+        name = f"scans-{self._session.desk.now():%Y-%m-%d}"
+        choose_files(self, "Export scans", _EXPORT_FILES, lambda p: self.export(p[0]), save_as=name)

@@ -1,0 +1,93 @@
+"""The filters under the search box."""
+
+from PySide6.QtCore import QRegularExpression, Signal
+from PySide6.QtGui import QRegularExpressionValidator
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
+
+from libdesk.model.catalog import Format
+from libdesk.model.search import Choices, Query
+
+from .widgets import button, column, line_edit, row
+
+
+class Filters(QWidget):
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.title = line_edit("Title", "Words in the title")
+        self.author = line_edit("Author")
+        self.subject = line_edit("Subject")
+        self.location = _choice("Location", "Any location")
+        self.format = _choice("Format", "Any format")
+        self.language = _choice("Language", "Any language")
+        self.year_from = _year("From year")
+        self.year_to = _year("To year")
+        self.available = QCheckBox("On the shel&f")
+        for kind in Format:
+            self.format.addItem(kind.capitalize(), kind.value)
+        self._texts = (self.title, self.author, self.subject, self.year_from, self.year_to)
+        self._choices = (self.location, self.format, self.language)
+        clear = button("C&lear filters", self.clear)
+        second = row(
+            *self._choices, self.year_from, self.year_to, self.available, clear, grow=self.location
+        )
+        self.setLayout(column(row(self.title, self.author, self.subject), second))
+        for text in self._texts:
+            text.textChanged.connect(self.changed)
+        for choice in self._choices:
+            choice.currentIndexChanged.connect(self.changed)
+        self.available.toggled.connect(self.changed)
+
+    def query(self, words: str) -> Query:
+        kind = self.format.currentData()
+        return Query(
+            words=words,
+            title=self.title.text().lstrip(),
+            author=self.author.text().lstrip(),
+            subject=self.subject.text().lstrip(),
+            location=self.location.currentData(),
+            format=Format(kind) if kind else None,
+            language=self.language.currentData(),
+            year_from=_whole_year(self.year_from),
+            year_to=_whole_year(self.year_to),
+            available=self.available.isChecked(),
+        )
+
+    def offer(self, choices: Choices) -> None:
+        for box, pairs in ((self.location, choices.locations), (self.language, choices.languages)):
+            chosen = box.currentData()
+            box.blockSignals(True)
+            while box.count() > 1:
+                box.removeItem(1)
+            for code, name in pairs:
+                box.addItem(name, code)
+            box.setCurrentIndex(max(0, box.findData(chosen)))
+            box.blockSignals(False)
+
+    def clear(self) -> None:
+        for text in self._texts:
+            text.clear()
+        for choice in self._choices:
+            choice.setCurrentIndex(0)
+        self.available.setChecked(False)
+
+
+def _choice(name: str, anything: str) -> QComboBox:
+    box = QComboBox(minimumContentsLength=12, maxVisibleItems=20)
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setAccessibleName(name)
+    box.addItem(anything, "")
+    return box
+
+
+def _year(name: str) -> QLineEdit:
+    field = line_edit(name)
+    field.setValidator(QRegularExpressionValidator(QRegularExpression("[0-9]{0,4}"), field))
+    field.setFixedWidth(field.fontMetrics().horizontalAdvance("From year 00"))
+    return field
+
+
+def _whole_year(field: QLineEdit) -> int | None:
+    """Half a year, still being typed, would empty the list for a moment."""
+    return int(field.text()) if len(field.text()) == 4 else None

@@ -1,0 +1,165 @@
+"""The Search page."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QShortcut, QShowEvent
+from PySide6.QtWidgets import QPushButton, QStackedWidget, QWidget
+
+from libdesk.model.catalog import By
+from libdesk.model.scans import Tone
+from libdesk.model.search import Hit, Query, Results
+from libdesk.model.text import counted, joined
+from libdesk.services.lookup import Match
+
+from .record_view import RecordView
+from .search_filters import Filters
+from .session import Session
+from .table import Rows, Table
+from .theme import SMALL, scaled_font
+from .widgets import ElidedLabel, EmptyState, column, line_edit, row, splitter
+
+_COLUMNS = {
+    "Title": 33,
+    "Author": 17,
+    "Year": 5,
+    "Format": 7,
+    "Call number": 17,
+    "Location": 17,
+    "Availability": 17,
+}
+_TYPING_PAUSE_MS = 60
+_WELCOME = (
+    "Search the catalogue",
+    "Type words in any script, or a barcode, ISBN, ISSN, OCLC number or call number.",
+)
+
+
+class SearchPage(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.box = line_edit("Search", "Words, barcode, ISBN, ISSN, OCLC number or call number")
+        self.box.setFont(scaled_font(self.box, 1.2))
+        self.box.setTextMargins(SMALL, SMALL // 2, SMALL, SMALL // 2)
+        self.box.setClearButtonEnabled(True)
+        self.filters = Filters()
+        self.filters.hide()
+        self.filter_switch = QPushButton("F&ilters")
+        self.filter_switch.setCheckable(True)
+        self.filter_switch.toggled.connect(self.filters.setVisible)
+        self.summary = ElidedLabel()
+        self.table = Table(
+            "Results", Rows[Hit](_COLUMNS, _cells, _availability_icon, icon_column=6)
+        )
+        self.record = RecordView(session)
+        self.empty = EmptyState(*_WELCOME)
+        self._results = splitter(Qt.Orientation.Vertical, (self.table, 1), (self.record, 1))
+        self._body = QStackedWidget()
+        self._body.addWidget(self.empty)
+        self._body.addWidget(self._results)
+        top = row(self.box, self.filter_switch, grow=self.box)
+        self.setLayout(column(top, self.filters, self.summary, self._body, grow=self._body))
+        self.setFocusProxy(self.box)
+
+        self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+        self._pause.timeout.connect(self.search)
+        self.box.textChanged.connect(self._edited)
+        self.box.returnPressed.connect(self.search)
+        self.filters.changed.connect(self._edited)
+        self.table.picked.connect(self._open)
+        down = QShortcut(Qt.Key.Key_Down, self.box, context=Qt.ShortcutContext.WidgetShortcut)
+        down.activated.connect(self.table.setFocus)
+        session.catalog_changed.connect(self._catalog_changed)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.box.selectAll()
+        self._load_choices()
+
+    def search(self) -> None:
+        self._pause.stop()
+        query = self.filters.query(self.box.text())
+        in_use = len(query.used() - {"words"})
+        self.filter_switch.setText(f"F&ilters ({in_use})" if in_use else "F&ilters")
+        if in_use or query.words.strip():
+            self._fetch(query, 1)
+        else:
+            self._show_nothing(*_WELCOME)
+
+    def _edited(self) -> None:
+        self._session.tasks.cancel(self)
+        self._pause.start()
+
+    def _catalog_changed(self) -> None:
+        self._load_choices()
+        self.search()
+
+    def _load_choices(self) -> None:
+        # Without them the search still works, and it reports any trouble itself.
+        work = self._session.desk.searching.choices
+        self._session.tasks.read(self.filters, work, self.filters.offer, lambda reason: None)
+
+    def _fetch(self, query: Query, page: int) -> None:
+        def failed(reason: str) -> None:
+            if page == 1:
+                self._show_nothing(
+                    "The search could not be made", f"{reason}\nPress Enter to try again."
+                )
+            else:
+                self.summary.setText(f"The rest could not be fetched. {reason}")
+
+        work = partial(self._session.desk.searching.search, query, page)
+        self._session.tasks.read(self, work, partial(self._show, query, page), failed)
+
+    def _show(self, query: Query, page: int, results: Results) -> None:
+        rows = self.table.rows
+        if page > 1:
+            rows.extend(results.hits)
+        elif results.hits:
+            rows.reset(results.hits)
+            self._body.setCurrentWidget(self._results)
+            found = f"{counted(results.total, 'title')} found by {results.matched_by}."
+            self.summary.setText(joined(found, results.notice))
+            self.table.point_at(0)
+            self._open()
+        else:
+            cure = "Try fewer words" + (
+                ", or clear the filters." if query.used() - {"words"} else "."
+            )
+            self._show_nothing("Nothing found", results.notice or cure)
+        if results.hits and len(rows.values) < results.total:
+            rows.more = partial(self._fetch, query, page + 1)
+            if self.table.verticalHeader().length() <= self.table.viewport().height():
+                rows.fetchMore(self.table.rootIndex())
+
+    def _show_nothing(self, heading: str, advice: str) -> None:
+        self._session.tasks.cancel(self)
+        self.table.rows.reset()
+        self.summary.clear()
+        self.empty.say(heading, advice)
+        self._body.setCurrentWidget(self.empty)
+
+    def _open(self) -> None:
+        hit, typed = self.table.current, self.box.text()
+        if hit is None:
+            return
+
+        def show(match: Match) -> None:
+            copies = [c for t in match.titles for c in t.copies() if c.item.has_barcode(typed)]
+            self.record.show_titles(match.titles, copies)
+
+        def failed(reason: str) -> None:
+            self.record.show_titles(())
+            self.summary.setText(reason)
+
+        work = partial(self._session.desk.lookup.find, hit.id, By.BIB)
+        self._session.tasks.read(self.record, work, show, failed)
+
+
+def _cells(hit: Hit) -> tuple[str, ...]:
+    described = (hit.title, hit.author, str(hit.year or ""), hit.format.capitalize())
+    return (*described, hit.call_number, hit.location, hit.availability)
+
+
+def _availability_icon(hit: Hit) -> str:
+    return Tone.GOOD if hit.available else Tone.NOTICE if hit.items else ""

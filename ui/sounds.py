@@ -1,0 +1,48 @@
+"""Short sounds through the system's own player, which spares the large QtMultimedia package."""
+
+import shutil
+import subprocess
+import sys
+from functools import partial
+
+from PySide6.QtWidgets import QApplication
+
+from libdesk.model.scans import Tone
+
+from .tasks import Lane, Tasks
+from .theme import resource
+
+_PLAYERS = ("afplay", "paplay", "pw-play", "aplay")
+
+
+class Sounds:
+    def __init__(self, tasks: Tasks) -> None:
+        self._tasks = tasks
+        self._queued = 0
+
+    def play(self, tone: Tone) -> None:
+        # A sound that comes late would be taken for the next book's. A warning waits longer.
+        if tone is not Tone.WAITING and self._queued < (1 if tone is Tone.GOOD else 3):
+            self._queued += 1
+            path = resource("sounds", f"{tone}.wav")
+            self._tasks.run(Lane.SOUND, partial(_play, path), partial(self._played, tone))
+
+    def _played(self, tone: Tone, was_heard: bool) -> None:
+        self._queued -= 1
+        if not was_heard and tone is not Tone.GOOD:
+            QApplication.beep()
+
+
+def _play(path: str) -> bool:
+    try:
+        if sys.platform == "win32":
+            import winsound
+
+            winsound.PlaySound(path, winsound.SND_FILENAME)
+            return True
+        return any(
+            subprocess.run([player, path], capture_output=True, timeout=3).returncode == 0
+            for player in filter(None, map(shutil.which, _PLAYERS))
+        )
+    except (OSError, RuntimeError, subprocess.TimeoutExpired):
+        return False

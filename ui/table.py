@@ -1,0 +1,147 @@
+"""A flat table of values, each shown as a row of text."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Generic, TypeVar
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence, QResizeEvent
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QTableView
+
+from .theme import MEDIUM, icon
+from .widgets import tooltip
+
+T = TypeVar("T")
+Index = QModelIndex | QPersistentModelIndex
+ROOT = QModelIndex()
+_DISPLAY = int(Qt.ItemDataRole.DisplayRole)
+_DECORATION = int(Qt.ItemDataRole.DecorationRole)
+_TOOLTIP = int(Qt.ItemDataRole.ToolTipRole)
+_HORIZONTAL = Qt.Orientation.Horizontal
+_CACHED_ROWS = 200
+
+
+class Rows(QAbstractTableModel, Generic[T]):
+    """`columns` gives each heading with its share of the width."""
+
+    def __init__(
+        self,
+        columns: dict[str, int],
+        cells: Callable[[T], Sequence[str]],
+        icon_of: Callable[[T], str] | None = None,
+        icon_column: int = 0,
+    ) -> None:
+        super().__init__()
+        self.columns = columns
+        self.values: list[T] = []
+        self.more: Callable[[], None] | None = None
+        """Asks for the next page, while there is one."""
+        self._headings = tuple(columns)
+        self._cells = cells
+        self._icon_of = icon_of
+        self._icon_column = icon_column
+        self._cache: dict[int, Sequence[str]] = {}
+
+    def reset(self, values: Iterable[T] = ()) -> None:
+        self.beginResetModel()
+        self.values, self.more = list(values), None
+        self._cache.clear()
+        self.endResetModel()
+
+    def extend(self, values: Sequence[T]) -> None:
+        if values:
+            self.beginInsertRows(ROOT, len(self.values), len(self.values) + len(values) - 1)
+            self.values += values
+            self.endInsertRows()
+
+    def refresh(self, row: int) -> None:
+        self._cache.pop(row, None)
+        self.dataChanged.emit(self.index(row, 0), self.index(row, len(self._headings) - 1))
+
+    def cells(self, row: int) -> Sequence[str]:
+        if row not in self._cache:
+            if len(self._cache) > _CACHED_ROWS:
+                self._cache.clear()
+            self._cache[row] = self._cells(self.values[row])
+        return self._cache[row]
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return 0 if parent.isValid() else len(self.values)
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return 0 if parent.isValid() else len(self._headings)
+
+    def data(self, index: Index, role: int = _DISPLAY) -> Any:
+        if role == _DISPLAY and index.isValid():
+            return self.cells(index.row())[index.column()]
+        if role == _DECORATION and self._icon_of and index.column() == self._icon_column:
+            name = self._icon_of(self.values[index.row()])
+            return icon(name) if name else None
+        if role == _TOOLTIP and index.isValid():
+            return tooltip(self.cells(index.row())[index.column()])
+        return None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
+        return self._headings[section] if role == _DISPLAY and orientation == _HORIZONTAL else None
+
+    def canFetchMore(self, parent: Index) -> bool:
+        return self.more is not None and not parent.isValid()
+
+    def fetchMore(self, parent: Index) -> None:
+        ask, self.more = self.more, None
+        if ask:
+            ask()
+
+
+class Table(QTableView, Generic[T]):
+    picked = Signal()
+    """The user moved to another row."""
+
+    def __init__(self, name: str, rows: Rows[T]) -> None:
+        super().__init__(showGrid=False, wordWrap=False)
+        self.setAlternatingRowColors(True)
+        self.setTabKeyNavigation(False)
+        self.rows = rows
+        self._quiet = False
+        self.setAccessibleName(name)
+        self.setModel(rows)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + MEDIUM)
+        header = self.horizontalHeader()
+        header.setStretchLastSection(True)
+        header.setHighlightSections(False)
+        header.setSectionsClickable(False)
+        header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+        self.selectionModel().currentRowChanged.connect(self._moved)
+
+    @property
+    def current(self) -> T | None:
+        index = self.currentIndex()
+        return self.rows.values[index.row()] if index.isValid() else None
+
+    def point_at(self, row: int) -> None:
+        """Selects a row without `picked`."""
+        self._quiet = True
+        self.setCurrentIndex(self.rows.index(row, 0))
+        self._quiet = False
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if event.size().width() != event.oldSize().width():
+            share_width(self, list(self.rows.columns.values()))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy) and self.currentIndex().isValid():
+            QApplication.clipboard().setText(self.currentIndex().data())
+        else:
+            super().keyPressEvent(event)
+
+    def _moved(self) -> None:
+        if not self._quiet and self.currentIndex().isValid():
+            self.picked.emit()
+
+
+def share_width(view: Any, shares: list[int]) -> None:
+    for number, share in enumerate(shares):
+        view.setColumnWidth(number, view.viewport().width() * share // sum(shares))

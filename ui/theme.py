@@ -1,0 +1,74 @@
+"""Spacing, colours and icons."""
+
+from functools import cache
+from importlib.resources import files
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QFont, QIcon, QPalette
+from PySide6.QtWidgets import QApplication, QWidget
+
+from libdesk.model.scans import Tone
+
+SMALL, MEDIUM, LARGE = 4, 8, 16
+RAIL = "#1d3557"
+# White text has a contrast of at least 4.5:1 on each, so they serve both palettes.
+TONES = {
+    Tone.GOOD: "#1b7339",
+    Tone.NOTICE: "#955500",
+    Tone.ALERT: "#b3261e",
+    Tone.WAITING: "#4a5568",
+}
+
+_Role = QPalette.ColorRole
+# Light, then dark.
+_COLOURS = {
+    _Role.Window: ("#f3f4f6", "#24272c"),
+    _Role.Base: ("#ffffff", "#191b1f"),
+    _Role.AlternateBase: ("#f6f7f9", "#202328"),
+    _Role.Button: ("#f3f4f6", "#353a42"),
+    _Role.ToolTipBase: ("#ffffff", "#353a42"),
+    _Role.Highlight: ("#2458a6", "#2f66b8"),
+    _Role.HighlightedText: ("#ffffff", "#ffffff"),
+    _Role.Link: ("#2458a6", "#8fb8f5"),
+    **dict.fromkeys(
+        (_Role.WindowText, _Role.Text, _Role.ButtonText, _Role.ToolTipText), ("#1a1d21", "#e8eaed")
+    ),
+}
+_MUTED = ("#596170", "#a5adba")
+
+
+def apply(app: QApplication, choice: str) -> None:
+    """`choice` is "light", "dark", or "system" to follow the desktop."""
+    app.setStyle("Fusion")
+    if choice == "system":
+        is_dark = app.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    else:
+        is_dark = choice == "dark"
+    palette = QPalette(
+        QColor(_COLOURS[_Role.Button][is_dark]), QColor(_COLOURS[_Role.Window][is_dark])
+    )
+    for role, colours in _COLOURS.items():
+        palette.setColor(role, QColor(colours[is_dark]))
+    palette.setColor(_Role.PlaceholderText, QColor(_MUTED[is_dark]))
+    for role in (_Role.WindowText, _Role.Text, _Role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor("#858c97"))
+    app.setPalette(palette)
+    font = app.font()
+    font.setPointSizeF(max(font.pointSizeF(), 10))
+    app.setFont(font)
+
+
+def scaled_font(widget: QWidget, scale: float, *, bold: bool = False) -> QFont:
+    font = widget.font()
+    font.setPointSizeF(font.pointSizeF() * scale)
+    font.setBold(bold)
+    return font
+
+
+def resource(folder: str, name: str) -> str:
+    return str(files("libdesk_resources") / folder / name)
+
+
+@cache
+def icon(name: str) -> QIcon:
+    return QIcon(resource("icons", f"{name}.svg"))

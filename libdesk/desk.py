@@ -2,16 +2,20 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from zoneinfo import ZoneInfo
 
+from . import secrets
 from . import settings as config
 from .backends.local import schema
 from .backends.local.catalog import LocalCatalog
 from .backends.local.database import Database
 from .backends.local.journal import JOURNAL, LocalJournal
-from .ports import Catalog, Loader
+from .backends.transport import Transport
+from .ports import Catalog, Checked, Loader
 from .services.importing import Importer
 from .services.lookup import Lookup
+from .services.outage import WatchedCatalog
 from .services.scanning import Scanning
 from .services.searching import Searching
 
@@ -48,7 +52,12 @@ class Desk:
 
         zone = self.settings.desk.timezone
         self.now = Clock(ZoneInfo(zone) if zone else None)
-        self.catalog: Catalog = LocalCatalog(self.library)
+        self._closers = [self.library.close, self._import_target.close, self._journal.close]
+        self.systems: list[Checked] = []
+        catalogs = self._catalogs()
+        chosen = "local" if self.is_sample else self.settings.desk.catalog
+        self.is_remote = chosen != "local"
+        self.catalog = WatchedCatalog(catalogs[chosen], self.now)
         self.lookup = Lookup(self.catalog, self.settings.scanner.item_prefix)
         self.searching = Searching(self.catalog, self.lookup)
         self.scanning = Scanning(self.lookup, LocalJournal(self._journal), self.now)
@@ -61,8 +70,39 @@ class Desk:
         return examples() if self.is_sample else []
 
     def close(self) -> None:
-        for database in (self.library, self._import_target, self._journal):
-            database.close()
+        for close in self._closers:
+            close()
+
+    def _catalogs(self) -> dict[str, Catalog]:
+        """The sample never touches an outside system."""
+        local = LocalCatalog(self.library)
+        catalogs: dict[str, Catalog] = {"local": local}
+        if self.is_sample or self.library.path.exists():
+            self.systems.append(local)
+        settings = config.Settings() if self.is_sample else self.settings
+        if settings.voyager:
+            from .backends.voyager.catalog import VoyagerCatalog
+            from .backends.voyager.checks import VoyagerChecks
+            from .backends.voyager.oracle import Oracle
+
+            oracle = Oracle(
+                settings.voyager, partial(secrets.get, "voyager"), settings.desk.timeout
+            )
+            self._closers.append(oracle.close)
+            self.systems.append(VoyagerChecks(oracle))
+            catalogs["voyager"] = VoyagerCatalog(oracle)
+        if settings.voysearch:
+            from .backends.voysearch.catalog import VoySearchCatalog
+
+            voysearch = VoySearchCatalog(self._transport("VoySearch", settings.voysearch.url))
+            self.systems.append(voysearch)
+            catalogs["voysearch"] = voysearch
+        return catalogs
+
+    def _transport(self, name: str, url: str) -> Transport:
+        transport = Transport(name, url, self.settings.desk.timeout, self.settings.desk.ca_file)
+        self._closers.append(transport.close)
+        return transport
 
     def _loader(self) -> Loader:
         from .backends.local.loader import LocalLoader

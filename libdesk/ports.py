@@ -1,9 +1,10 @@
 """What the services need from a back end. Any call may raise a DeskError."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Protocol
 
 from .model.catalog import By, Holding, Title
+from .model.checks import Check
 from .model.imports import Report
 from .model.marc import MarcRecord
 from .model.scans import Scan
@@ -16,11 +17,16 @@ class Catalog(Protocol):
     name: str
     searchable: frozenset[str]
     """The parts of a Query that this catalogue can apply."""
+    limits: str
+    """For staff: how its search falls short of the local library's."""
 
     def find(self, by: By, values: Sequence[str]) -> list[Title]:
         """The titles that have any of these numbers, given in their comparable form."""
 
     def marc(self, title_id: str) -> MarcRecord | None: ...
+
+    def with_notes(self, title: Title) -> Title:
+        """Its holdings' summaries, notes and links, where `find` leaves them out to save time."""
 
     def search(self, query: Query, offset: int, limit: int) -> Results: ...
 
@@ -28,6 +34,11 @@ class Catalog(Protocol):
         """Up to `reach` neighbours on each side, and the holding itself, in shelf order."""
 
     def choices(self) -> Choices: ...
+
+
+class Checked(Protocol):
+    def checks(self) -> Iterator[Check]:
+        """Try the system step by step, changing nothing. Failures are yielded, not raised."""
 
 
 class Loader(Protocol):

@@ -1,6 +1,7 @@
 """Where libdesk keeps its files, and what config.toml says."""
 
 import os
+import re
 import tomllib
 from dataclasses import MISSING, dataclass, field, fields
 from difflib import get_close_matches
@@ -16,8 +17,9 @@ _TYPE_WORDS = {
     float: "a number",
     bool: "true or false",
 }
+_NO_SECRETS = "Store it with “libdesk secret SECTION”, or set LIBDESK_<SECTION>_SECRET."
 # Sections that are set aside for systems which this version does not speak to.
-_RESERVED = ("voyager", "voysearch", "vxws", "sip2", "metalib", "oclc", "hollis")
+_RESERVED = ("vxws", "sip2", "metalib", "oclc", "hollis")
 
 
 def _one_of(*choices: str) -> Any:
@@ -48,11 +50,12 @@ class Folders:
 
 @dataclass(frozen=True)
 class DeskSettings:
-    catalog: str = _one_of("local")
+    catalog: str = _one_of("local", "voyager", "voysearch")
     timezone: str = ""
     timeout: float = _between(0.05, 600, default=10)
     theme: str = _one_of("system", "light", "dark")
     sounds: bool = True
+    ca_file: str = ""
 
     def __post_init__(self) -> None:
         if self.timezone:
@@ -78,9 +81,43 @@ class ScannerSettings:
 
 
 @dataclass(frozen=True)
+class VoyagerSettings:
+    dsn: str
+    user: str
+    schema: str = ""
+    thick: bool = False
+    client_folder: str = ""
+
+    def __post_init__(self) -> None:
+        # The schema is the one name that has to be written into SQL.
+        if self.schema and not re.fullmatch(r"[A-Za-z][A-Za-z0-9_$#]{0,29}", self.schema):
+            raise BadInput('schema must be a plain Oracle name, such as "libdb".')
+        if "@" in self.dsn or "/" in self.user:
+            raise BadInput(f"dsn and user must not hold a password. {_NO_SECRETS}")
+
+
+@dataclass(frozen=True)
+class WebSettings:
+    url: str
+
+    def __post_init__(self) -> None:
+        if not re.fullmatch(r"https?://(\[[\d:a-f]+]|[\w.-]+)(:\d{1,5})?(/[^\s?#@]*)?", self.url):
+            raise BadInput(
+                'url must look like "https://host.example.edu/path", with no password or query.'
+            )
+
+
+@dataclass(frozen=True)
 class Settings:
     desk: DeskSettings = field(default_factory=DeskSettings)
     scanner: ScannerSettings = field(default_factory=ScannerSettings)
+    voyager: VoyagerSettings | None = None
+    voysearch: WebSettings | None = None
+
+    def __post_init__(self) -> None:
+        catalog = self.desk.catalog
+        if catalog != "local" and getattr(self, catalog) is None:
+            raise BadInput(f'catalog = "{catalog}" needs a [{catalog}] section. Add it.')
 
 
 def load(path: Path) -> Settings:
@@ -120,6 +157,8 @@ def _settings(tables: dict[str, Any]) -> Settings:
 def _section(kind: Any, table: dict[str, Any]) -> Any:
     known = {part.name: part for part in fields(kind)}
     for key, value in table.items():
+        if key in ("password", "secret"):
+            raise BadInput(f"a {key} does not belong in this file. {_NO_SECRETS}")
         if key not in known:
             raise BadInput(f"there is no setting “{key}”. {_nearest(key, list(known))}")
         wanted, rules = known[key].type, known[key].metadata

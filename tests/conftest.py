@@ -7,9 +7,16 @@ from hypothesis import settings
 
 from libdesk import cli
 from libdesk.desk import Desk
+from libdesk.server.app import application
 from libdesk.services.importing import Options
+from libdesk.services.voysearch import VoySearch
+from tests.standins import voyager as oracle
+from tests.standins import voyager_data, web
+from tests.standins.relay import Relay
 from tests.support import binary
 
+os.environ["PYTHON_KEYRING_BACKEND"] = "keyring.backends.fail.Keyring"
+os.environ["NO_PROXY"] = "127.0.0.1,localhost"
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
 settings.load_profile("seeded")
@@ -83,3 +90,48 @@ def command(capsys):
         return status, json.loads(out), err
 
     return run
+
+
+@pytest.fixture(scope="session")
+def shared_sample(tmp_path_factory):
+    """For what only reads it."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("LIBDESK_HOME", str(tmp_path_factory.mktemp("sample")))
+        desk = Desk(sample=True)
+    yield desk
+    desk.close()
+
+
+@pytest.fixture
+def voyager(shared_sample, monkeypatch):
+    """The stand-in database behind a relay. `config` is the settings that lead to it."""
+    monkeypatch.setenv("LIBDESK_VOYAGER_SECRET", oracle.PASSWORD)
+    server = oracle.Voyager()
+    voyager_data.stock(server, shared_sample)
+    server.relay = Relay(server.port)
+    server.config = (
+        f'[desk]\ncatalog = "voyager"\n[voyager]\ndsn = "127.0.0.1:{server.relay.port}/VGER"\n'
+        f'user = "{oracle.USER}"\nschema = "{oracle.SCHEMA}"\n'
+    )
+    yield server
+    server.relay.stop()
+    server.close()
+
+
+@pytest.fixture
+def voysearch(shared_sample):
+    """A relay to our own lookups on the sample, with `url` and `config`."""
+    with web.wsgi(application(VoySearch(shared_sample.lookup))) as port:
+        relay = Relay(port)
+        relay.url = f"http://127.0.0.1:{relay.port}/VoySearch"
+        relay.config = f'[desk]\ncatalog = "voysearch"\n[voysearch]\nurl = "{relay.url}"\n'
+        yield relay
+        relay.stop()
+
+
+@pytest.fixture(params=["local", "voyager", "voysearch"])
+def any_desk(request, open_desk):
+    """The sample's titles, in each kind of catalogue."""
+    if request.param == "local":
+        return open_desk(sample=True)
+    return open_desk(request.getfixturevalue(request.param).config)

@@ -1,5 +1,7 @@
 """Builders for test records, written without libdesk's own readers."""
 
+import subprocess
+import sys
 from pathlib import Path
 
 import pymarc
@@ -64,3 +66,10 @@ def raw(*fields, coding=b" "):
 
 def items(title):
     return [copy.item for copy in title.copies()]
+
+
+def program(*arguments, env=None, flags=()):
+    return subprocess.run(
+        [sys.executable, *flags, "-m", "libdesk_ui", *arguments],
+        capture_output=True, encoding="utf-8", env=env, timeout=60,
+    )  # fmt: skip

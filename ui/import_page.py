@@ -83,6 +83,7 @@ class ImportPage(QWidget):
             report.summary(),
             systems and f"Read as: {systems}.",
             f"The first {len(report.problems):,} problems are listed." * bool(unlisted),
+            'They show only with catalog = "local" in the settings.' * desk.is_remote,
             "They are in the sample library." * (desk.is_sample and not desk.first_run),
         )
         self._show("Import stopped" if report.cancelled else "Import finished", advice)

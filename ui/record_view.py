@@ -12,7 +12,7 @@ from libdesk.model.search import Hit
 
 from . import record_text
 from .marc_view import MarcView
-from .record_tree import RecordTree
+from .record_tree import Node, RecordTree
 from .session import Session
 from .table import Rows, Table
 from .widgets import EmptyState, column, splitter
@@ -55,6 +55,7 @@ class RecordView(QWidget):
 
     def _refresh(self) -> None:
         """Only the tab in front is filled, so a MARC record is fetched only when it is shown."""
+        self._session.tasks.cancel((self, "notes"))
         node, pane = self.tree.node, self.tabs.currentWidget()
         if node is None:
             self.details.clear()
@@ -62,12 +63,24 @@ class RecordView(QWidget):
             self._show_no_shelf("")
             self._marc_of = None
         elif pane is self.details:
-            muted = self.palette().color(QPalette.ColorRole.PlaceholderText).name()
-            self.details.setHtml(record_text.facts_html(record_text.sections(*node), muted))
+            self._show_details(node)
+            if node.holding and not node.item and self._session.desk.is_remote:
+                self._load_notes(node.title, node.holding.id)
         elif pane is self.marc:
             self._load_marc(node.title)
         else:
             self._load_shelf(node.holding or next(iter(node.title.holdings), Holding("")))
+
+    def _show_details(self, node: Node) -> None:
+        muted = self.palette().color(QPalette.ColorRole.PlaceholderText).name()
+        self.details.setHtml(record_text.facts_html(record_text.sections(*node), muted))
+
+    def _load_notes(self, title: Title, holding_id: str) -> None:
+        def show(noted: Title) -> None:
+            self._show_details(Node(noted, next(h for h in noted.holdings if h.id == holding_id)))
+
+        work = partial(self._session.desk.lookup.with_notes, title)
+        self._session.tasks.read((self, "notes"), work, show)
 
     def _load_marc(self, title: Title) -> None:
         if title is self._marc_of:

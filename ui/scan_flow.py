@@ -36,16 +36,17 @@ class _Batch:
     def verdict(self) -> Verdict:
         done, found = self.outcomes.total(), self.outcomes[Outcome.FOUND]
         missed = self.outcomes[Outcome.NOT_FOUND]
-        failed = done - found - missed
+        failed, waiting = self.outcomes[Outcome.ERROR], self.outcomes[Outcome.PENDING]
         advice = joined(
             f"{found:,} found",
             f"{missed:,} not found" * bool(missed),
             f"{failed:,} not looked up" * bool(failed),
+            f"{waiting:,} waiting for the catalogue" * bool(waiting),
             by=", ",
         )
         if done < self.total:
             return Verdict(Tone.WAITING, f"Looking up {done:,} of {self.total:,}…", advice)
-        tone = Tone.GOOD if found == done else Tone.ALERT
+        tone = Tone.ALERT if missed or failed else Tone.WAITING if waiting else Tone.GOOD
         return Verdict(tone, counted(self.total, "barcode"), f"{advice}.")
 
 
@@ -62,6 +63,7 @@ class ScanFlow(QObject):
         self._session = session
         self.rows = Rows(_COLUMNS, _cells, lambda entry: entry.scan.verdict.tone, icon_column=3)
         self.outcomes: Counter[Outcome] = Counter()
+        self._waiting: list[Entry] = []
         session.desk_changed.connect(self._restore)
         self._restore()
 
@@ -113,6 +115,11 @@ class ScanFlow(QObject):
             done = partial(self._answer_part, batch, part)
             tasks.run(Lane.BATCH, partial(answers, part), done, partial(failed, part))
 
+    def answer_waiting(self) -> None:
+        """The catalogue is back."""
+        waiting, self._waiting = self._waiting, []
+        self.look_up(sorted(waiting, key=lambda entry: entry.row))
+
     def clear(self) -> None:
         self._session.tasks.run(Lane.STORE, self._session.desk.scanning.clear_list)
         self._show([entry for entry in self.rows.values if entry.scan.outcome is Outcome.PENDING])
@@ -153,6 +160,8 @@ class ScanFlow(QObject):
 
     def _update(self, entry: Entry, scan: Scan) -> None:
         before, entry.scan = entry.scan, scan
+        if scan.outcome is Outcome.PENDING:
+            self._waiting.append(entry)
         if self.is_listed(entry):
             self.outcomes[before.outcome] -= 1
             self.outcomes[scan.outcome] += 1

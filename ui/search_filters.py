@@ -5,9 +5,9 @@ from PySide6.QtGui import QRegularExpressionValidator
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
 from libdesk.model.catalog import Format
-from libdesk.model.search import Choices, Query
+from libdesk.model.search import QUERY_PARTS, Choices, Query
 
-from .widgets import button, column, line_edit, row
+from .widgets import button, column, label, line_edit, row
 
 
 class Filters(QWidget):
@@ -32,7 +32,8 @@ class Filters(QWidget):
         second = row(
             *self._choices, self.year_from, self.year_to, self.available, clear, grow=self.location
         )
-        self.setLayout(column(row(self.title, self.author, self.subject), second))
+        self.limits = label(muted=True, wrap=True)
+        self.setLayout(column(row(self.title, self.author, self.subject), second, self.limits))
         for text in self._texts:
             text.textChanged.connect(self.changed)
         for choice in self._choices:
@@ -53,6 +54,12 @@ class Filters(QWidget):
             year_to=_whole_year(self.year_to),
             available=self.available.isChecked(),
         )
+
+    def restrict(self, searchable: frozenset[str], limits: str) -> None:
+        for part in QUERY_PARTS - {"words", "call_number"}:
+            getattr(self, part).setEnabled(part in searchable)
+        self.limits.setText(limits)
+        self.limits.setVisible(bool(limits))
 
     def offer(self, choices: Choices) -> None:
         for box, pairs in ((self.location, choices.locations), (self.language, choices.languages)):

@@ -29,10 +29,9 @@ _COLUMNS = {
     "Availability": 17,
 }
 _TYPING_PAUSE_MS = 60
-_WELCOME = (
-    "Search the catalogue",
-    "Type words in any script, or a barcode, ISBN, ISSN, OCLC number or call number.",
-)
+# A server should not be asked for every letter.
+_REMOTE_PAUSE_MS = 350
+_HINT = "Type words in any script, or a barcode, ISBN, ISSN, OCLC number or call number."
 
 
 class SearchPage(QWidget):
@@ -53,7 +52,7 @@ class SearchPage(QWidget):
             "Results", Rows[Hit](_COLUMNS, _cells, _availability_icon, icon_column=6)
         )
         self.record = RecordView(session)
-        self.empty = EmptyState(*_WELCOME)
+        self.empty = EmptyState()
         self._results = splitter(Qt.Orientation.Vertical, (self.table, 1), (self.record, 1))
         self._body = QStackedWidget()
         self._body.addWidget(self.empty)
@@ -62,7 +61,7 @@ class SearchPage(QWidget):
         self.setLayout(column(top, self.filters, self.summary, self._body, grow=self._body))
         self.setFocusProxy(self.box)
 
-        self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+        self._pause = QTimer(self, singleShot=True)
         self._pause.timeout.connect(self.search)
         self.box.textChanged.connect(self._edited)
         self.box.returnPressed.connect(self.search)
@@ -71,6 +70,7 @@ class SearchPage(QWidget):
         down = QShortcut(Qt.Key.Key_Down, self.box, context=Qt.ShortcutContext.WidgetShortcut)
         down.activated.connect(self.table.setFocus)
         session.catalog_changed.connect(self._catalog_changed)
+        self._welcome()
 
     def showEvent(self, event: QShowEvent) -> None:
         self.box.selectAll()
@@ -84,11 +84,16 @@ class SearchPage(QWidget):
         if in_use or query.words.strip():
             self._fetch(query, 1)
         else:
-            self._show_nothing(*_WELCOME)
+            self._welcome()
+
+    def _welcome(self) -> None:
+        catalog = self._session.desk.catalog
+        self.filters.restrict(catalog.searchable, catalog.limits)
+        self._show_nothing("Search the catalogue", catalog.limits or _HINT)
 
     def _edited(self) -> None:
         self._session.tasks.cancel(self)
-        self._pause.start()
+        self._pause.start(_REMOTE_PAUSE_MS if self._session.desk.is_remote else _TYPING_PAUSE_MS)
 
     def _catalog_changed(self) -> None:
         self._load_choices()
@@ -102,9 +107,7 @@ class SearchPage(QWidget):
     def _fetch(self, query: Query, page: int) -> None:
         def failed(reason: str) -> None:
             if page == 1:
-                self._show_nothing(
-                    "The search could not be made", f"{reason}\nPress Enter to try again."
-                )
+                self._show_nothing("The search could not be made", reason)
             else:
                 self.summary.setText(f"The rest could not be fetched. {reason}")
 

@@ -11,8 +11,9 @@ from libdesk.desk import Desk
 from libdesk.model.scans import Scan, Verdict
 from libdesk.model.text import joined
 
-from .header import Header
+from .header import READY, Header
 from .import_page import ImportPage
+from .link_watch import LinkWatch
 from .rail import Rail
 from .scan_flow import Entry, ScanFlow
 from .scan_page import ScanPage
@@ -47,6 +48,7 @@ class Window(QMainWindow):
             row(self.notice, button("Dismiss", partial(self.notify, "")), grow=self.notice)
         )
         self.source = label(muted=True)
+        self.link = LinkWatch(session)
         self._lay_out()
 
         self._sounds = Sounds(session.tasks)
@@ -92,7 +94,9 @@ class Window(QMainWindow):
         self._rail_entries[page] = self._rail.add(name, key, partial(self.open_page, page))
 
     def _lay_out(self) -> None:
-        body = column(self.header, self._notice_bar, self.pages, self.source, grow=self.pages)
+        body = column(
+            self.header, self.link, self._notice_bar, self.pages, self.source, grow=self.pages
+        )
         body.setContentsMargins(LARGE, MEDIUM, LARGE, SMALL)
         whole = row(self._rail, body, grow=body)
         whole.setSpacing(0)
@@ -108,6 +112,8 @@ class Window(QMainWindow):
         self.flow.arrived.connect(self._await)
         self.flow.answered.connect(self._announce)
         self.flow.batch_progressed.connect(self._announce_batch)
+        self.flow.changed.connect(self.link.refresh)
+        self.link.in_reach.connect(self.flow.answer_waiting)
         self.scan_page.recalled.connect(self._say)
         self.session.notified.connect(self.notify)
         self.session.desk_changed.connect(self._name_library)
@@ -117,6 +123,7 @@ class Window(QMainWindow):
 
     def _name_library(self) -> None:
         desk = self.session.desk
+        self.header.banner.say(READY)
         self.setWindowTitle("libdesk: sample library" if desk.is_sample else "libdesk")
         if desk.first_run:
             self.source.setText(

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .. import __version__
-from ..model.errors import BadInput, DeskError, Unreachable
-from . import catalog, importing, scans
+from ..model.errors import BadInput, DeskError
+from . import catalog, importing, scans, systems
 from .command import Context, Exit, Reply, printable, warn
 
 
@@ -31,7 +31,7 @@ def main(arguments: Sequence[str]) -> int:
         reply: Reply = args.run(context)
     except DeskError as error:
         warn(f"libdesk: {error}")
-        status = Exit.UNREACHABLE if isinstance(error, Unreachable) else Exit.BAD_INPUT
+        status = Exit.of(error)
         reply = Reply({"error": str(error)}, status=status)
     except KeyboardInterrupt:
         return 130
@@ -60,7 +60,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"libdesk {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (importing, catalog, scans):
+    for module in (importing, catalog, scans, systems):
         module.register(commands)
     for each in (parser, *commands.choices.values()):
         each.allow_abbrev = False

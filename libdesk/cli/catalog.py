@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from ..model.callnumbers import Scheme, shelf_key
@@ -41,7 +42,10 @@ def register(commands: Commands) -> None:
 
 def _lookup(context: Context) -> Reply:
     value, by = context.args.value, context.args.by
-    match = context.desk().lookup.find(value, By(by) if by else None)
+    lookup = context.desk().lookup
+    match = lookup.find(value, By(by) if by else None)
+    if not match.copies:
+        match = replace(match, titles=tuple(map(lookup.with_notes, match.titles)))
     data: dict[str, Any] = {"records": [_title_data(title) for title in match.titles]}
     lines = [line for title in match.titles for line in _title_lines(title, match.item_ids)]
     if match.copies or by in (None, By.BARCODE):
@@ -137,6 +141,7 @@ def _search(context: Context) -> Reply:
     heading = f"{counted(results.total, 'title')} found by {results.matched_by}"
     heading += f", page {args.page} of {pages}." if pages > 1 or args.page > 1 else "."
     data = {"total": results.total, "page": args.page, "matched_by": results.matched_by}
+    data["notice"] = results.notice or None
     return Reply(
         data | {"records": [_hit_data(hit) for hit in results.hits]},
         [heading if results.total else "Nothing found.", *columns(map(_hit_cells, results.hits))],

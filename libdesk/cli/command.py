@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from ..model.errors import DeskError, Refused, Unreachable
+
 if TYPE_CHECKING:
     from ..desk import Desk
 
@@ -19,6 +21,12 @@ class Exit(IntEnum):
     REFUSED = 1
     BAD_INPUT = 2
     UNREACHABLE = 3
+
+    @classmethod
+    def of(cls, error: DeskError) -> "Exit":
+        if isinstance(error, Unreachable):
+            return cls.UNREACHABLE
+        return cls.REFUSED if isinstance(error, Refused) else cls.BAD_INPUT
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ def register(commands: Commands) -> None:
     parser = add(commands, "scan", _scan, "look barcodes up and add them to the list of scans")
     parser.add_argument("barcodes", nargs="*", metavar="BARCODE")
     parser.add_argument("--file", type=Path, help="a text, CSV or xlsx file of barcodes")
+    parser.add_argument("--pending", action="store_true", help="answer the scans that still wait")
 
     parser = add(commands, "history", _history, "list past scans, oldest first")
     parser.add_argument("--last", type=whole_number(1, 10**9), metavar="N")
@@ -24,9 +25,11 @@ def _scan(context: Context) -> Reply:
     values = [value for value in context.args.barcodes if value.strip()]
     if context.args.file:
         values += scanning.read_file(context.args.file)
-    if not values:
+    if not values and not context.args.pending:
         raise BadInput("Give one or more barcodes, or --file with a list of them.")
-    scans = [scanning.answer(scan)[0] for scan in scanning.store(scanning.arrived(values))]
+    scans = scanning.pending() if context.args.pending else []
+    scans += scanning.store(scanning.arrived(values))
+    scans = [scanning.answer(scan)[0] for scan in scans]
     outcomes = {scan.outcome for scan in scans}
     worst = (
         (Outcome.PENDING, Exit.UNREACHABLE),

@@ -1,6 +1,7 @@
 """What a bibliographic record says about its title."""
 
 import re
+import unicodedata
 from datetime import datetime
 from typing import NamedTuple
 
@@ -40,11 +41,6 @@ class Words(NamedTuple):
 
 def describe(record: MarcRecord, title_id: str = "") -> Title:
     fixed = record.first("008").data.ljust(40)
-    publication = next(
-        (f for f in record.all("260", "264") if f.tag == "260" or f.indicators[1] == "1"),
-        record.first("264"),
-    )
-    year = _YEAR.match(fixed[7:11]) or _YEAR.search(publication.get("c"))
     language = fixed[35:38] if fixed[35:38].isalpha() else record.first("041").get("a")[:3]
     original = next((f for f in record.all("880") if f.get("6").startswith("245")), Field("", ""))
     return Title(
@@ -53,8 +49,8 @@ def describe(record: MarcRecord, title_id: str = "") -> Title:
         author=tidy(record.first("100", "110", "111").text("abcq")),
         original_title=tidy(original.text("abnp")),
         edition=record.first("250").get("a").rstrip(" /"),
-        imprint=tidy(publication.text("abc")),
-        year=int(year[0]) if year else None,
+        imprint=tidy(publication(record).text("abc")),
+        year=year_in(fixed[7:11], publication(record).get("c")),
         language=language.lower(),
         format=Format.of(record.leader[6:8]),
         isbn=record.first("020").get("a").partition(" ")[0],
@@ -62,6 +58,31 @@ def describe(record: MarcRecord, title_id: str = "") -> Title:
         suppressed=record.leader[5] == "d" or record.first("942").get("n") == "1",
         changed=last_change(record),
     )
+
+
+def publication(record: MarcRecord) -> Field:
+    statements = (f for f in record.all("260", "264") if f.tag == "260" or f.indicators[1] == "1")
+    return next(statements, None) or record.first("264")
+
+
+def year_in(*texts: str) -> int | None:
+    return next((int(found[0]) for text in texts if (found := _YEAR.search(text))), None)
+
+
+def without_dates(author: str) -> str:
+    return tidy(
+        re.sub(
+            r",? (?:[bd]\. |approximately )?\d{3,4}\??-?(?:\d{3,4})?[.,]?(?: \w+\.)?$", "", author
+        )
+    )
+
+
+def without_article(record: MarcRecord, codes: str) -> str:
+    field = record.first("245", "240", "130", "246")
+    skip = field.indicators[1] if field.tag == "245" else ""
+    # The indicator counts an accent as a character of its own.
+    text = unicodedata.normalize("NFD", field.text(codes))
+    return unicodedata.normalize("NFC", text[int(skip) if "0" < skip <= "9" else 0 :])
 
 
 def tidy(text: str) -> str:
@@ -80,9 +101,7 @@ def last_change(record: MarcRecord) -> Change | None:
 
 def filing_title(record: MarcRecord) -> str:
     """Folded, and without its leading article."""
-    field = record.first("245", "240", "130", "246")
-    skip = field.indicators[1] if field.tag == "245" else ""
-    return fold(field.text("abfknp")[int(skip) if "0" < skip <= "9" else 0 :])
+    return fold(without_article(record, "abfknp"))
 
 
 def system_number(record: MarcRecord) -> str:

@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+import unicodedata
 from typing import BinaryIO
 
 from ..model.errors import BadInput
@@ -63,6 +64,25 @@ def open_text(stream: BinaryIO, encoding: str = "") -> tuple[io.TextIOWrapper, s
 def is_mostly_utf8(data: bytes) -> bool:
     stray = data.decode(errors="replace").count("\ufffd")
     return len(_MULTIBYTE.findall(data)) > 2 * stray
+
+
+def from_utf8(data: bytes) -> str:
+    """Voyager writes characters beyond the basic plane as two surrogates (CESU-8)."""
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        halves = data.decode(errors="surrogatepass")
+        return halves.encode("utf-16", "surrogatepass").decode("utf-16")
+
+
+def from_either(data: bytes) -> str:
+    """UTF-8 if it can be, otherwise Windows-1252."""
+    try:
+        text = from_utf8(data)
+    except UnicodeError:
+        # A column of fixed width may end in the middle of a character.
+        text = data.decode(errors="replace") if is_mostly_utf8(data) else from_windows(data)
+    return unicodedata.normalize("NFC", text)
 
 
 def from_windows(data: bytes) -> str:

@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 from ..model.marc import FIELD_END, Field, MarcRecord
 from . import marc8
-from .decoding import from_windows, is_mostly_utf8
+from .decoding import from_utf8, from_windows, is_mostly_utf8
 from .reading import CHUNK_SIZE, MAX_RECORD_SIZE, TOO_LARGE, Broken, Parsed
 
 _RECORD_END = b"\x1d"
@@ -87,7 +87,7 @@ def _decode(body: bytes, *, labelled_unicode: bool) -> tuple[str, str]:
         return (body.decode() if labelled_unicode else marc8.expand_references(body.decode())), ""
     warning = ""
     try:
-        text = marc8.decode(body) if body.isascii() else _from_utf8(body)
+        text = marc8.decode(body) if body.isascii() else from_utf8(body)
     except UnicodeError:
         if b"\x1b" not in body and is_mostly_utf8(body):
             text = body.decode(errors="replace")
@@ -99,12 +99,3 @@ def _decode(body: bytes, *, labelled_unicode: bool) -> tuple[str, str]:
     if text.count(FIELD_END) != body.count(b"\x1e"):
         raise ValueError(f"Its text is damaged. {_EXPORT_AGAIN}")
     return unicodedata.normalize("NFC", text), warning
-
-
-def _from_utf8(data: bytes) -> str:
-    """Voyager writes characters beyond the basic plane as two surrogates (CESU-8)."""
-    try:
-        return data.decode()
-    except UnicodeDecodeError:
-        halves = data.decode(errors="surrogatepass")
-        return halves.encode("utf-16", "surrogatepass").decode("utf-16")

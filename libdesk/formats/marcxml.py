@@ -2,13 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TextIO
 
 from ..model.marc import Field, MarcRecord
 from . import xml
 from .reading import CHUNK_SIZE, MAX_RECORD_SIZE, TOO_LARGE, Broken, Parsed
 
+_NAMESPACE = "http://www.loc.gov/MARC21/slim"
 _BOUNDARY = re.compile(r"<!--.*?(?:-->|\Z)|<(/?)(?:[\w.-]+:)?record(?:\s[^<>]*)?>", re.S)
 _PREFIX = re.compile(r"(</?)[\w.-]+:(?=\w)")
 _HAS_FIELDS = re.compile(r"<(?:[\w.-]+:)?(?:leader|controlfield|datafield)\b")
@@ -27,11 +28,29 @@ def read(stream: TextIO) -> Iterator[Parsed | Broken]:
             yield Broken(position, f"Its XML is not well formed ({error}). Export it again.")
 
 
+def collection(records: Iterable[MarcRecord]) -> bytes:
+    root = xml.root(f"{{{_NAMESPACE}}}collection", default=_NAMESPACE)
+    for record in records:
+        element = xml.add(root, f"{{{_NAMESPACE}}}record")
+        xml.add(element, f"{{{_NAMESPACE}}}leader", record.leader)
+        for field in record.fields:
+            if field.is_control:
+                xml.add(element, f"{{{_NAMESPACE}}}controlfield", field.data, tag=field.tag)
+                continue
+            one, two = field.indicators[0], field.indicators[1]
+            parent = xml.add(
+                element, f"{{{_NAMESPACE}}}datafield", tag=field.tag, ind1=one, ind2=two
+            )
+            for code, text in field.subfields():
+                xml.add(parent, f"{{{_NAMESPACE}}}subfield", text, code=code)
+    return xml.serialise(root)
+
+
 def from_element(record: xml.Element) -> MarcRecord:
     leader = ""
     fields = []
     for child in record:
-        name = str(child.tag).rpartition("}")[2]
+        name = xml.name_of(child)
         tag = child.get("tag", "").rjust(3, "0")[:3]
         if name == "leader":
             leader = child.text or ""

@@ -1,6 +1,8 @@
 """Safe XML: no entities, no network, and repairs that drop no content."""
 
 import re
+from html.entities import name2codepoint
+from typing import cast
 
 from lxml import etree
 
@@ -9,7 +11,9 @@ FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _CONTROL_REFERENCE = re.compile(
     r"&#(?:x0*(?:1?[0-8BCEF]|1[9AD])|0*(?:[0-8]|1[124-9]|2\d|3[01]));", re.I
 )
-_BARE_AMPERSAND = re.compile(r"(<!\[CDATA\[.*?]]>)|&(?!#\d+;|#x[\da-fA-F]+;|\w+;)", re.S)
+_LOOSE_MARKUP = re.compile(
+    r"(<!\[CDATA\[.*?]]>)|&(?!#\d+;|#x[\da-fA-F]+;)(?:(\w+);)?|<(?![A-Za-z_/!?])", re.S
+)
 _DECLARATION = re.compile(r"^\ufeff?\s*<\?xml[^>]*>")
 
 
@@ -23,8 +27,45 @@ def parse(text: str) -> Element:
         return etree.fromstring(text, parser)
     except (etree.XMLSyntaxError, ValueError):
         text = _CONTROL_REFERENCE.sub("", FORBIDDEN.sub("", text))
-        text = _BARE_AMPERSAND.sub(lambda found: found[1] or "&amp;", text)
+        text = _LOOSE_MARKUP.sub(_escaped, text)
     try:
         return etree.fromstring(text, parser)
     except etree.XMLSyntaxError as error:
         raise ValueError(re.sub(r",? line \d+.*| \(<string>.*", "", str(error))) from None
+
+
+def _escaped(found: re.Match[str]) -> str:
+    if found[2] in name2codepoint:
+        return f"&#{name2codepoint[found[2]]};"
+    if found[1] or found[2] == "apos":
+        return found[0]
+    return f"&#{ord(found[0][0])};{found[0][1:]}"
+
+
+def add(parent: Element, tag: str, text: str = "", /, **attributes: str) -> Element:
+    """A child element, without the characters that XML cannot hold."""
+    clean = {name: FORBIDDEN.sub("", value) for name, value in attributes.items()}
+    child = etree.SubElement(parent, tag, clean)
+    child.text = FORBIDDEN.sub("", text) or None
+    return child
+
+
+def root(tag: str, **namespaces: str) -> Element:
+    """The namespace called `default` gets no prefix."""
+    prefixes = {None if prefix == "default" else prefix: uri for prefix, uri in namespaces.items()}
+    return etree.Element(tag, nsmap=cast("dict[str, str]", prefixes))
+
+
+def serialise(element: Element) -> bytes:
+    body = etree.tostring(element, encoding="utf-8", pretty_print=True)
+    return b'<?xml version="1.0" encoding="UTF-8"?>\n' + body
+
+
+def name_of(element: Element) -> str:
+    return str(element.tag).rpartition("}")[2]
+
+
+def text_at(element: Element, *names: str) -> str:
+    """The text down a path of children, in any namespace, or ""."""
+    found = element.find("/".join(f"{{*}}{name}" for name in names))
+    return "" if found is None else " ".join("".join(map(str, found.itertext())).split())

@@ -13,5 +13,9 @@ class StorageError(DeskError):
     """One of libdesk's own data files cannot be read or written."""
 
 
+class Refused(DeskError):
+    """The request was understood, but cannot or may not be met."""
+
+
 class Unreachable(DeskError):
     """A service gave no usable answer. This never means "not found"."""

@@ -29,6 +29,11 @@ class Verdict:
 
 
 LOOKING = Verdict(Tone.WAITING, "Looking up…")
+WAITING = Verdict(
+    Tone.WAITING,
+    "Waiting",
+    "The catalogue is out of reach. Set the book aside: this scan is kept, and will be answered.",
+)
 
 
 @dataclass(frozen=True, slots=True)

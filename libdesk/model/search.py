@@ -25,6 +25,7 @@ class Query:
 
 
 QUERY_PARTS = frozenset(part.name for part in fields(Query))
+TEXT_PARTS = frozenset({"words", "title", "author", "subject"})
 
 
 @dataclass(frozen=True, slots=True)

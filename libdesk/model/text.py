@@ -46,6 +46,10 @@ def fold(text: str) -> str:
     return " ".join(folded.split())
 
 
+def without_article(folded: str) -> str:
+    return re.sub(r"^(?:the|an?|der|die|das|eine?|l[aeo]s?|une?|el|il|het|al) ", "", folded)
+
+
 def joined(*parts: str, by: str = " ") -> str:
     return by.join(filter(None, parts))
 

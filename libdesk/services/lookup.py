@@ -50,6 +50,9 @@ class Lookup:
     def marc(self, title_id: str) -> MarcRecord | None:
         return self._catalog.marc(title_id)
 
+    def with_notes(self, title: Title) -> Title:
+        return self._catalog.with_notes(title)
+
     def shelf(self, holding: Holding) -> list[Hit]:
         return self._catalog.shelf(holding, SHELF_REACH) if holding.call_number else []
 

@@ -6,8 +6,8 @@ from datetime import datetime
 from pathlib import Path
 
 from ..model import barcodes
-from ..model.errors import DeskError, StorageError
-from ..model.scans import Outcome, Scan, Tone, Verdict
+from ..model.errors import DeskError, StorageError, Unreachable
+from ..model.scans import WAITING, Outcome, Scan, Tone, Verdict
 from ..model.search import Hit
 from ..ports import Journal
 from .lookup import Lookup, Match
@@ -34,6 +34,8 @@ class Scanning:
         """A failure is part of the answer, so that it stays with its scan."""
         try:
             match = self._lookup.find(scan.barcode)
+        except Unreachable:
+            answered, match = replace(scan, outcome=Outcome.PENDING, verdict=WAITING), Match()
         except DeskError as error:
             answered, match = self.failed(scan, str(error)), Match()
         else:
@@ -56,6 +58,9 @@ class Scanning:
     def listed(self) -> list[Scan]:
         """The scans since the list was last cleared."""
         return self._journal.scans(listed_only=True)
+
+    def pending(self) -> list[Scan]:
+        return [scan for scan in self.listed() if scan.outcome is Outcome.PENDING]
 
     def clear_list(self) -> None:
         self._journal.unlist()

@@ -8,7 +8,7 @@ from functools import partial
 from ..model import numbers
 from ..model.callnumbers import split_volume
 from ..model.catalog import By
-from ..model.errors import BadInput
+from ..model.errors import BadInput, Refused
 from ..model.languages import language_code
 from ..model.search import Choices, Hit, Query, Results
 from ..ports import Catalog
@@ -40,7 +40,9 @@ class Searching:
         for reading in self._readings(query, (page - 1) * PAGE_SIZE):
             if (results := reading()).total:
                 return results
-        return Results()
+        if not self._catalog.searchable and not _could_be_a_number(query.words):
+            raise Refused(self._catalog.limits)
+        return Results(notice=self._catalog.limits)
 
     def choices(self) -> Choices:
         found = self._catalog.choices()
@@ -50,7 +52,7 @@ class Searching:
     def _readings(self, query: Query, offset: int) -> Iterator[Callable[[], Results]]:
         text = " ".join(query.words.split())
         numbered = partial(self._numbered, query, offset)
-        words = partial(self._catalog.search, query, offset, PAGE_SIZE)
+        words = partial(self._searched, query, offset)
         shelved = partial(self._shelved, query, offset)
         digits = sum(char.isdigit() for char in text)
         if not digits:
@@ -80,4 +82,17 @@ class Searching:
 
     def _shelved(self, query: Query, offset: int, call_number: str) -> Results:
         query = replace(query, words="", call_number=call_number)
-        return replace(self._catalog.search(query, offset, PAGE_SIZE), matched_by="call number")
+        return replace(self._searched(query, offset), matched_by="call number")
+
+    def _searched(self, query: Query, offset: int) -> Results:
+        """A filter that the catalogue lacks is left out, and the answer says so."""
+        if not self._catalog.searchable:
+            return Results()
+        lacking = query.used() - self._catalog.searchable
+        query = replace(query, **{part: getattr(Query(), part) for part in lacking})
+        results = self._catalog.search(query, offset, PAGE_SIZE)
+        return replace(results, notice=self._catalog.limits) if lacking else results
+
+
+def _could_be_a_number(text: str) -> bool:
+    return sum(char.isdigit() for char in text) > len(text) / 2

@@ -1,19 +1,11 @@
 import io
 import os
-import subprocess
 import sys
 
 import pytest
 
 from libdesk import cli
-from tests.support import ON_SHELF, REPLACED, UNKNOWN, book
-
-
-def program(*arguments, env=None, flags=()):
-    return subprocess.run(
-        [sys.executable, *flags, "-m", "libdesk_ui", *arguments],
-        capture_output=True, encoding="utf-8", env=env, timeout=60,
-    )  # fmt: skip
+from tests.support import ON_SHELF, REPLACED, UNKNOWN, book, program
 
 
 def test_a_first_run_uses_the_sample_until_an_import(command, saved):

@@ -125,7 +125,7 @@ def test_entities_are_never_expanded(tmp_path):
     secret.write_text("hidden")
     doctype = f'<!DOCTYPE c [<!ENTITY e SYSTEM "{secret.as_uri()}">]>'
     data = doctype + XML.replace('"001">2<', '"001">&e;<')
-    assert titles(data) == [TITLES[0], TITLES[2]]
+    assert [entry.record.control("001") for entry in read(data)] == ["1", "&e;", "3"]
 
 
 @pytest.mark.parametrize(

@@ -1,14 +1,17 @@
 """The Catalog port on the library file."""
 
 import sqlite3
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from ...model import barcodes
 from ...model.callnumbers import key_parts
 from ...model.catalog import By, Holding, Title
+from ...model.checks import Check
+from ...model.errors import StorageError
 from ...model.languages import language_name
 from ...model.marc import MarcRecord
 from ...model.search import QUERY_PARTS, Choices, Hit, Query, Results
+from ...model.text import counted
 from . import search
 from .database import Database
 from .rows import IN_LIST, Reader, listed, row_id
@@ -19,6 +22,7 @@ _TITLES_OF_ITEMS = "SELECT title_id FROM items i JOIN title_holdings USING (hold
 class LocalCatalog:
     name = "the local library"
     searchable = QUERY_PARTS
+    limits = ""
 
     def __init__(self, database: Database) -> None:
         self._database = database
@@ -32,6 +36,19 @@ class LocalCatalog:
             sql = "SELECT marc FROM records JOIN titles t ON t.id = title_id WHERE t.ref = ?"
             row = db.execute(sql, (title_id,)).fetchone()
         return MarcRecord.unpack(row[0]) if row else None
+
+    def with_notes(self, title: Title) -> Title:
+        return title
+
+    def checks(self) -> Iterator[Check]:
+        def intact() -> str:
+            with self._database.reading() as db:
+                if db.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
+                    raise StorageError(f"{self._database.path} is damaged. Restore a copy.")
+                titles = db.execute("SELECT count(*) FROM titles").fetchone()[0]
+            return f"{counted(titles, 'title')} in {self._database.path}."
+
+        yield Check.of("Local library", intact)
 
     def search(self, query: Query, offset: int, limit: int) -> Results:
         with self._database.reading() as db:

@@ -52,7 +52,10 @@ class Database:
 
     def close(self) -> None:
         while self._connections:
-            self._connections.popitem()[1].close()
+            db = self._connections.popitem()[1]
+            # Closing it under a thread that is still reading would crash the process.
+            if not db.in_transaction:
+                db.close()
 
     def connection(self) -> sqlite3.Connection:
         return self._connections.get(threading.get_ident()) or self._open()

@@ -9,13 +9,12 @@ from dataclasses import dataclass, field
 
 from ...model.callnumbers import search_keys
 from ...model.catalog import Format
-from ...model.search import Hit, Query, Results
-from ...model.text import fold
+from ...model.search import TEXT_PARTS, Hit, Query, Results
+from ...model.text import fold, without_article
 from .rows import AVAILABLE, IN_LIST, listed, shown_id
 
 _TIER_SIZE = 200
 _LAST = "\U0010ffff"
-_ARTICLES = frozenset({"the", "a", "an"})
 _OPERATORS = frozenset({"AND", "&"})
 _ITEMS_OF = "title_holdings l JOIN items i ON i.holding_id = l.holding_id WHERE l.title_id = t.id"
 _LOCATED = "IN (SELECT id FROM locations WHERE code = ? COLLATE NOCASE OR name = ? COLLATE NOCASE)"
@@ -39,7 +38,7 @@ class _Filter:
 def run(db: sqlite3.Connection, query: Query, offset: int, limit: int) -> Results:
     where = _filter(query)
     match = _expression(query)
-    if not match and query.used() & {"words", "title", "author", "subject"}:
+    if not match and query.used() & TEXT_PARTS:
         return Results()
     if query.call_number:
         if match:
@@ -173,8 +172,7 @@ def _by_words(
 
 def _titled(db: sqlite3.Connection, text: str, match: str, where: _Filter) -> list[int]:
     """Titles that are these very words, or begin with them."""
-    words = fold(text).split()
-    starts = {" ".join(words), " ".join(words[words[0] in _ARTICLES :])} if words else set()
+    starts = {fold(text), without_article(fold(text))}
     keys: list[int] = []
     for start in sorted(filter(None, starts)):
         keys += _column(

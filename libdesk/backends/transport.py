@@ -1,0 +1,121 @@
+"""The one way out over HTTP: a deadline, a cap on size, verified TLS, and retries for reads."""
+
+import threading
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+from urllib.parse import urlsplit
+
+from ..model.errors import BadInput, Unreachable
+
+if TYPE_CHECKING:
+    import requests
+
+MAX_REPLY_SIZE = 30_000_000
+_PAUSES_BEFORE_RETRIES = (0.05, 0.2)
+_PASSING_TROUBLE = (502, 503, 504)
+
+
+@dataclass(frozen=True, slots=True)
+class Response:
+    status: int
+    body: bytes
+
+
+class _Passing(Unreachable):
+    """Trouble that may be gone in a moment."""
+
+
+class Transport:
+    """Messages name the server but never a URL, which may hold a patron's number."""
+
+    def __init__(self, name: str, url: str, timeout: float, ca_file: str = "") -> None:
+        self._base = url.rstrip("/")
+        self._timeout = timeout
+        self._ca_file = ca_file
+        self._sessions: dict[int, requests.Session] = {}
+        self.server = f"{name} at {urlsplit(url).netloc}"
+
+    def read(self, path: str, params: Mapping[str, str]) -> Response:
+        """A GET that changes nothing. All its tries share one timeout."""
+        deadline = time.monotonic() + self._timeout
+        for pause in _PAUSES_BEFORE_RETRIES:
+            try:
+                return self._send(self._session(), "GET", path, deadline, params=params)
+            except _Passing:
+                if time.monotonic() + pause >= deadline:
+                    raise
+                time.sleep(pause)
+        return self._send(self._session(), "GET", path, deadline, params=params)
+
+    def close(self) -> None:
+        while self._sessions:
+            self._sessions.popitem()[1].close()
+
+    def _session(self) -> "requests.Session":
+        import requests
+
+        thread = threading.get_ident()
+        if thread not in self._sessions:
+            self._sessions[thread] = requests.Session()
+        return self._sessions[thread]
+
+    def _send(
+        self, session: "requests.Session", method: str, path: str, deadline: float, **options: Any
+    ) -> Response:
+        if self._ca_file and not Path(self._ca_file).exists():
+            raise BadInput(f"The ca_file {self._ca_file} does not exist. Correct it in [desk].")
+        with (
+            self._explained(),
+            session.request(
+                method,
+                f"{self._base}/{path}",
+                timeout=max(0.01, deadline - time.monotonic()),
+                verify=self._ca_file or True,
+                allow_redirects=False,
+                stream=True,
+                **options,
+            ) as reply,
+        ):
+            status = reply.status_code
+            if reply.is_redirect:
+                raise BadInput(f"{self.server} has moved. Put its new address in the settings.")
+            if status >= 500:
+                kind = _Passing if status in _PASSING_TROUBLE else Unreachable
+                raise kind(f"{self.server} is failing (HTTP {status}). Try again later.")
+            body = bytearray()
+            while chunk := reply.raw.read1(1 << 16, decode_content=True):
+                body += chunk
+                if len(body) > MAX_REPLY_SIZE:
+                    raise BadInput(f"{self.server} sent more than 30 MB. Check its url.")
+                if time.monotonic() > deadline:
+                    raise TimeoutError
+            return Response(status, bytes(body))
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        import requests
+        import urllib3
+
+        try:
+            yield
+        except requests.exceptions.SSLError as error:
+            if "EOF" in str(error):
+                raise _Passing(f"{self.server} dropped the connection.") from error
+            raise BadInput(
+                f"{self.server} has no certificate that this machine trusts. If your institution "
+                "signs its own, name its CA file as ca_file in [desk]."
+            ) from None
+        except requests.exceptions.InvalidURL:
+            raise BadInput(f"The url of {self.server} is not valid. Correct it.") from None
+        except (requests.Timeout, urllib3.exceptions.TimeoutError, TimeoutError) as error:
+            raise Unreachable(
+                f"{self.server} did not answer in {self._timeout:g} seconds."
+            ) from error
+        except (OSError, urllib3.exceptions.HTTPError) as error:
+            raise _Passing(
+                f"{self.server} cannot be reached. Check the network, and that it is running."
+            ) from error

@@ -1,0 +1,1 @@
+"""Ex Libris Voyager: its Oracle database, read only."""

@@ -1,0 +1,131 @@
+"""The Catalog port on Voyager's database."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ...formats import iso2709, mfhd
+from ...model import numbers
+from ...model.catalog import By, Holding, Title
+from ...model.errors import BadInput
+from ...model.languages import COMMON_LANGUAGES, language_name
+from ...model.marc import MarcRecord
+from ...model.search import QUERY_PARTS, Choices, Hit, Query, Results
+from . import search, titles
+from .oracle import Binds, Oracle, numeric
+
+_OF_ITEMS = "SELECT f.BIB_ID FROM @BIB_MFHD f JOIN @MFHD_ITEM mi ON mi.MFHD_ID = f.MFHD_ID"
+
+
+class VoyagerCatalog:
+    name = "Voyager"
+    searchable = QUERY_PARTS
+    limits = (
+        "Voyager matches the beginning of a title, subject or name (surname first), "
+        "and cannot apply filters without words."
+    )
+
+    def __init__(self, oracle: Oracle) -> None:
+        self._oracle = oracle
+
+    def find(self, by: By, values: Sequence[str]) -> list[Title]:
+        binds = Binds()
+        return titles.load(self._oracle, _bibs(binds, by, values), binds)
+
+    def marc(self, title_id: str) -> MarcRecord | None:
+        data = next(iter(self._records("BIB", [title_id]).values()), None)
+        try:
+            return iso2709.parse(data)[0] if data else None
+        except ValueError:
+            raise BadInput(f"The MARC record of title {title_id} is damaged in Voyager.") from None
+
+    def with_notes(self, title: Title) -> Title:
+        records = self._records("MFHD", [holding.id for holding in title.holdings])
+        return replace(title, holdings=tuple(_noted(h, records.get(h.id)) for h in title.holdings))
+
+    def search(self, query: Query, offset: int, limit: int) -> Results:
+        return search.run(self._oracle, query, offset, limit)
+
+    def shelf(self, holding: Holding, reach: int) -> list[Hit]:
+        return search.shelf(self._oracle, holding.id, reach)
+
+    def choices(self) -> Choices:
+        sql = f"SELECT {titles.location_columns('l')} FROM @LOCATION l WHERE l.LOCATION_ID <> 0"
+        places = filter(None, (titles.location(*row) for row in self._oracle.select(sql)))
+        return Choices(
+            tuple((place.code, str(place)) for place in places),
+            # Listing the languages in use would read every title.
+            tuple((code, language_name(code)) for code in COMMON_LANGUAGES),
+        )
+
+    def _records(self, level: str, ids: Sequence[str]) -> dict[str, bytes]:
+        """Segments are cut at a byte count, even inside a character: join first, decode last."""
+        binds = Binds()
+        records: dict[str, bytes] = {}
+        for key, segment in self._oracle.select(
+            f"SELECT d.{level}_ID, TEXT(d.RECORD_SEGMENT) FROM @{level}_DATA d "
+            f"WHERE {binds.among(f'd.{level}_ID', numeric(ids))} ORDER BY d.{level}_ID, d.SEQNUM",
+            binds,
+        ):
+            records[str(key)] = records.get(str(key), b"") + (segment or b"")
+        return records
+
+
+def _noted(holding: Holding, data: bytes | None) -> Holding:
+    try:
+        full = mfhd.from_record(iso2709.parse(data or b"")[0])
+    except ValueError:
+        return holding
+    return replace(
+        holding,
+        summary=full.summary,
+        notes=full.notes,
+        action_notes=full.action_notes,
+        links=full.links,
+    )
+
+
+def _bibs(binds: Binds, by: By, values: Sequence[str]) -> str:
+    if by is By.BARCODE:
+        labelled = binds.among("x.ITEM_BARCODE", values)
+        return f"{_OF_ITEMS} JOIN @ITEM_BARCODE x ON x.ITEM_ID = mi.ITEM_ID WHERE {labelled}"
+    if by is By.ITEM:
+        return f"{_OF_ITEMS} WHERE {binds.among('mi.ITEM_ID', numeric(values))}"
+    if by is By.HOLDING:
+        return f"SELECT f.BIB_ID FROM @BIB_MFHD f WHERE {binds.among('f.MFHD_ID', numeric(values))}"
+    if by is By.BIB:
+        return (
+            f"SELECT f.BIB_ID FROM @BIB_MASTER f WHERE {binds.among('f.BIB_ID', numeric(values))}"
+        )
+    indexed = {By.ISBN: _isbn, By.ISSN: _issn, By.OCLC: _oclc}[by](binds, values)
+    return " UNION ".join(f"SELECT x.BIB_ID FROM @BIB_INDEX x WHERE {test}" for test in indexed)
+
+
+def _headings(binds: Binds, codes: Sequence[str], headings: Sequence[str]) -> str:
+    return f"{binds.among('x.INDEX_CODE', codes)} AND {binds.among('x.NORMAL_HEADING', headings)}"
+
+
+def _isbn(binds: Binds, values: Sequence[str]) -> list[str]:
+    forms = [form for value in values for form in numbers.isbn_forms(value)]
+    # 020A keeps a qualifier after the number, as in "8972145378 PBK".
+    qualified = binds.like("x.NORMAL_HEADING", [f"{form} %" for form in forms])
+    return [
+        _headings(binds, ("020N", "020A", "020R", "020Z", "ISB3", "024I"), forms),
+        f"x.INDEX_CODE = '020A' AND {qualified}",
+    ]
+
+
+def _issn(binds: Binds, values: Sequence[str]) -> list[str]:
+    forms = [value.replace("-", between) for value in values for between in (" ", "", "-")]
+    return [_headings(binds, ("022A", "022L", "022Z"), forms)]
+
+
+def _oclc(binds: Binds, values: Sequence[str]) -> list[str]:
+    digits = [value.zfill(width) for value in values for width in (0, 8, 9)]
+    marked = [f"OCOLC {mark}{number}" for number in digits for mark in ("", "OCM", "OCN", "ON")]
+    # 035A has other systems' numbers too, with nothing but the display form to tell them apart.
+    is_oclc = binds.like("UPPER(x.DISPLAY_HEADING)", ["(OCOLC)%", "OCM%", "OCN%"])
+    return [
+        _headings(binds, ["0350"], marked),
+        _headings(binds, ["079A"], digits),
+        f"{_headings(binds, ['035A'], digits)} AND {is_oclc}",
+    ]

@@ -1,0 +1,69 @@
+"""What a read-only account must be able to read, and the doctor's checks of it."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from ...model.checks import Check
+from ...model.errors import BadInput
+from .oracle import Oracle
+
+CATALOG_COLUMNS = {
+    "BIB_DATA": "BIB_ID SEQNUM RECORD_SEGMENT",
+    "BIB_HISTORY": "BIB_ID ACTION_DATE ACTION_TYPE_ID OPERATOR_ID",
+    "BIB_INDEX": "BIB_ID INDEX_CODE NORMAL_HEADING DISPLAY_HEADING",
+    "BIB_MASTER": "BIB_ID SUPPRESS_IN_OPAC",
+    "BIB_MFHD": "BIB_ID MFHD_ID",
+    "BIB_TEXT": "BIB_ID TITLE TITLE_BRIEF AUTHOR EDITION IMPRINT ISBN ISSN BIB_FORMAT LANGUAGE "
+    "BEGIN_PUB_DATE",
+    "CIRC_TRANSACTIONS": "ITEM_ID CURRENT_DUE_DATE",
+    "ITEM": "ITEM_ID PERM_LOCATION TEMP_LOCATION ITEM_TYPE_ID TEMP_ITEM_TYPE_ID COPY_NUMBER "
+    "SPINE_LABEL MODIFY_DATE MODIFY_OPERATOR_ID",
+    "ITEM_BARCODE": "ITEM_ID ITEM_BARCODE BARCODE_STATUS BARCODE_STATUS_DATE",
+    "ITEM_NOTE": "ITEM_ID ITEM_NOTE",
+    "ITEM_STATS": "ITEM_ID ITEM_STAT_ID",
+    "ITEM_STATUS": "ITEM_ID ITEM_STATUS",
+    "ITEM_STAT_CODE": "ITEM_STAT_ID ITEM_STAT_CODE_DESC",
+    "ITEM_TYPE": "ITEM_TYPE_ID ITEM_TYPE_CODE ITEM_TYPE_NAME ITEM_TYPE_DISPLAY",
+    "LOCATION": "LOCATION_ID LOCATION_CODE LOCATION_NAME LOCATION_DISPLAY_NAME SUPPRESS_IN_OPAC",
+    "MFHD_DATA": "MFHD_ID SEQNUM RECORD_SEGMENT",
+    "MFHD_HISTORY": "MFHD_ID ACTION_DATE ACTION_TYPE_ID OPERATOR_ID",
+    "MFHD_ITEM": "MFHD_ID ITEM_ID ITEM_ENUM CHRON YEAR",
+    "MFHD_MASTER": "MFHD_ID LOCATION_ID CALL_NO_TYPE NORMALIZED_CALL_NO DISPLAY_CALL_NO "
+    "SUPPRESS_IN_OPAC",
+}
+GROUPS = {"Voyager catalogue tables": CATALOG_COLUMNS}
+
+
+class VoyagerChecks:
+    def __init__(self, oracle: Oracle) -> None:
+        self._oracle = oracle
+
+    def checks(self) -> Iterator[Check]:
+        yield (login := Check.of("Voyager login", self._log_in))
+        if login.ok:
+            for name, tables in GROUPS.items():
+                yield Check.of(name, partial(self._read, tables))
+
+    def _log_in(self) -> str:
+        self._oracle.select("SELECT TEXT(DUMMY) FROM DUAL")
+        return "Logged in to the database, and UTL_RAW can be used."
+
+    def _read(self, tables: dict[str, str]) -> str:
+        denied, other = [], []
+        for table, columns in tables.items():
+            try:
+                self._oracle.select(
+                    f"SELECT {', '.join(columns.split())} FROM @{table} WHERE 1 = 0"
+                )
+            except BadInput as error:
+                if "ORA-00904" in str(error):
+                    other.append(f"{table}: {error}")
+                else:
+                    denied.append(table)
+        if len(denied) == len(tables):
+            other.append("None can be read. Check schema in [voyager], and the account's grants.")
+        elif denied:
+            other.append(f"The account needs GRANT SELECT on: {', '.join(denied)}.")
+        if other:
+            raise BadInput(" ".join(other))
+        return f"All {len(tables)} can be read."

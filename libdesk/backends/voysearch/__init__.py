@@ -1,0 +1,1 @@
+"""A catalogue read through the five VoySearch lookups: the original servlet, or `libdesk serve`."""

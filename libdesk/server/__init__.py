@@ -1,0 +1,1 @@
+"""The five VoySearch lookups over HTTP."""

@@ -1,0 +1,69 @@
+import gzip
+import ssl
+import time
+from contextlib import closing
+
+import pytest
+import trustme
+
+from libdesk.backends.transport import Transport
+from libdesk.model.errors import BadInput, Unreachable
+from tests.standins import web
+
+
+def read(handler, timeout=10, tls=None, ca_file=""):
+    with web.scripted(handler, tls) as port:
+        url = f"http{'s' * bool(tls)}://127.0.0.1:{port}/base/"
+        with closing(Transport("It", url, timeout, ca_file)) as transport:
+            return transport.read("path", {"card": "2 &é"})
+
+
+@pytest.mark.parametrize("trouble", ["busy", "dropped", "cut short"])
+def test_a_read_is_tried_three_times_at_most(trouble):
+    paths = []
+
+    def handler(request, failures):
+        paths.append(request.path)
+        if len(paths) > failures:
+            request.reply("fine")
+        elif trouble != "dropped":
+            request.reply("x", *[503] * (trouble == "busy"), Content_Length=9)
+
+    assert read(lambda request: handler(request, 2)).body == b"fine"
+    assert paths == ["/base/path?card=2+%26%C3%A9"] * 3
+    paths.clear()
+    with pytest.raises(Unreachable) as failure:
+        read(lambda request: handler(request, 99))
+    assert len(paths) == 3 and "card" not in str(failure.value)
+
+
+@pytest.mark.parametrize("drips", [True, False])
+def test_the_timeout_covers_the_whole_reply(drips):
+    def handler(request):
+        request.reply("", Content_Length=1000)
+        for _ in range(100):
+            time.sleep(0.05)
+            request.wfile.write(b"x" * drips)
+
+    with pytest.raises(Unreachable, match=r"did not answer in 0\.3 seconds"):
+        read(handler, timeout=0.3)
+
+
+def test_the_size_cap_counts_unpacked_bytes():
+    packed = gzip.compress(bytes(31_000_000))
+    with pytest.raises(BadInput, match="30 MB"):
+        read(lambda request: request.reply(packed, Content_Encoding="gzip"))
+
+
+def test_a_redirect_is_not_followed():
+    with pytest.raises(BadInput, match="has moved"):
+        read(lambda request: request.reply("", 302, Location="/elsewhere"))
+
+
+def test_tls_is_verified_and_a_private_ca_can_be_named(tmp_path):
+    authority, context = trustme.CA(), ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    authority.issue_cert("127.0.0.1").configure_cert(context)
+    authority.cert_pem.write_to_path(ca_file := str(tmp_path / "ca.pem"))
+    with pytest.raises(BadInput, match="ca_file"):
+        read(lambda request: request.reply("fine"), tls=context)
+    assert read(lambda request: request.reply("fine"), tls=context, ca_file=ca_file).body == b"fine"

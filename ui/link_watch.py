@@ -1,0 +1,66 @@
+"""Shows an outage while it lasts, and says when it is over."""
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QLabel, QWidget
+
+from libdesk.model.scans import Tone
+
+from .session import Session
+from .tasks import Lane
+from .theme import icon
+from .widgets import label, row
+
+_PROBE_EVERY_MS = 2000
+
+
+class LinkWatch(QWidget):
+    in_reach = Signal()
+    """Sent at every tick while the catalogue answers."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._probing = self._was_down = False
+        self.text = label(bold=True, wrap=True)
+        sign = QLabel(pixmap=icon(Tone.NOTICE).pixmap(20))
+        self.setLayout(row(sign, self.text, grow=self.text))
+        self.hide()
+        self.timer = QTimer(self, interval=_PROBE_EVERY_MS)
+        self.timer.timeout.connect(self._tick)
+        if session.desk.is_remote:
+            self.timer.start()
+            # This also logs in, so that the first scan does not have to.
+            self._probe()
+
+    def refresh(self) -> None:
+        outage = self._session.desk.catalog.outage
+        self.setVisible(outage is not None)
+        if outage:
+            self.text.setText(
+                f"Out of reach since {outage.since:%H:%M}. {outage.reason} "
+                "Scans are kept, and answered when it is back."
+            )
+        elif self._was_down:
+            self._session.catalog_changed.emit()
+        self._was_down = outage is not None
+
+    def _tick(self) -> None:
+        self.refresh()
+        if not self._was_down:
+            self.in_reach.emit()
+        elif not self._probing:
+            self._probe()
+
+    def _probe(self) -> None:
+        self._probing = True
+        self._session.tasks.run(
+            Lane.READ, self._session.desk.catalog.probe, self._probed, self._probed
+        )
+
+    def _probed(self, trouble: str | None) -> None:
+        self._probing = False
+        if trouble:
+            self._session.notified.emit(trouble)
+        self.refresh()
+        if not self._was_down:
+            self.in_reach.emit()

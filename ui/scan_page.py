@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QGridLayout, QStackedWidget, QWidget
 
-from libdesk.model.scans import Outcome, Scan
+from libdesk.model.scans import LOOKING, Outcome, Scan, Verdict
 from libdesk.model.text import counted, joined
 from libdesk.services.lookup import Match
 
@@ -63,6 +63,7 @@ class ScanPage(QWidget):
         flow.arrived.connect(self._follow)
         flow.answered.connect(self._answered)
         flow.changed.connect(self._recount)
+        flow.batch_progressed.connect(self._batch_progressed)
         flow.rows.modelReset.connect(lambda: QTimer.singleShot(0, self, self.table.scrollToBottom))
         self.table.picked.connect(self._recall)
         self.table.activated.connect(self._retry)
@@ -124,18 +125,24 @@ class ScanPage(QWidget):
         else:
             self._show_nothing(f"{scan.verdict.word}: {scan.barcode}", scan.verdict.advice)
 
+    def _batch_progressed(self, verdict: Verdict, last: Entry) -> None:
+        if last is self.table.current and last.scan.verdict is not LOOKING:
+            self._show_again(last.scan)
+
     def _recall(self) -> None:
         self._recount()
         if entry := self.table.current:
-            scan = entry.scan
-            self.recalled.emit(scan)
-            if scan.outcome is Outcome.FOUND:
-                work = partial(self._session.desk.lookup.find, scan.barcode)
-                failed = partial(self._show_nothing, "It cannot be shown now")
-                self._session.tasks.read(self, work, partial(self._show, scan), failed)
-            else:
-                self._session.tasks.cancel(self)
-                self._show(scan, Match())
+            self.recalled.emit(entry.scan)
+            self._show_again(entry.scan)
+
+    def _show_again(self, scan: Scan) -> None:
+        if scan.outcome is Outcome.FOUND:
+            work = partial(self._session.desk.lookup.find, scan.barcode)
+            failed = partial(self._show_nothing, "It cannot be shown now")
+            self._session.tasks.read(self, work, partial(self._show, scan), failed)
+        else:
+            self._session.tasks.cancel(self)
+            self._show(scan, Match())
 
     def _retry(self) -> None:
         entry = self.table.current

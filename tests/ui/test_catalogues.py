@@ -48,6 +48,7 @@ def test_scans_wait_out_an_outage(request, system, open_desk, open_window, settl
     answers = ["On the shelf", "Not found", "On loan", "On the shelf"]
     qtbot.waitUntil(lambda: words() == answers, timeout=30_000)
     assert not window.link.isVisible()
+    assert settle(window).scan_page.record.isVisible()
     assert Outcome.PENDING not in [scan.outcome for scan in window.session.desk.scanning.history()]
 
 

@@ -1,67 +1,90 @@
 """The one place that builds the services from the settings."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from functools import partial
 from zoneinfo import ZoneInfo
 
-from . import secrets
+from . import ports, secrets
 from . import settings as config
 from .backends.local import schema
 from .backends.local.catalog import LocalCatalog
 from .backends.local.database import Database
 from .backends.local.journal import JOURNAL, LocalJournal
+from .backends.local.outbox import OUTBOX, LocalOutbox
+from .backends.local.patrons import LocalPatrons
+from .backends.local.request_lists import LocalRequestLists
+from .backends.local.requests import LocalRequests
 from .backends.transport import Transport
-from .ports import Catalog, Checked, Loader
 from .services.importing import Importer
 from .services.lookup import Lookup
 from .services.outage import WatchedCatalog
+from .services.patrons import PatronDesk
+from .services.pulling import Pulling
+from .services.requesting import Requesting
 from .services.scanning import Scanning
 from .services.searching import Searching
+from .services.sending import Sender
+from .services.slips import Slips
 
 _LIBRARY_FILE = "library.sqlite3"
 
 
-@dataclass(frozen=True)
+@dataclass
 class Clock:
     zone: ZoneInfo | None
 
     def __call__(self) -> datetime:
-        return datetime.now().astimezone(self.zone).replace(microsecond=0)
+        return self.read().astimezone(self.zone).replace(microsecond=0)
+
+    def today(self) -> date:
+        return self().date()
+
+    def read(self) -> datetime:
+        return datetime.now()
+
+
+@dataclass
+class _Ports:
+    catalog: ports.Catalog
+    patrons: ports.Patrons | None = None
+    editor: ports.PatronEditor | None = None
+    lists: ports.RequestLists | None = None
+    requests: ports.Requests | None = None
+    filling: ports.Filling | None = None
+    server: ports.PatronServer | None = None
+    outbox: ports.Outbox | None = None
 
 
 class Desk:
-    """Building one reads the settings. Databases are opened when they are first used.
+    """Building one reads the settings. Databases and servers are opened when first used.
 
     With no library and no settings this is a first run: the sample stands in, but an import
-    goes to the user's own library.
+    goes to the user's own library. The sample never touches an outside system.
     """
 
     def __init__(self, *, sample: bool = False) -> None:
         self.folders = folders = config.Folders.of_user()
         self.settings = config.load(folders.settings_file)
-        own = Database(folders.data / _LIBRARY_FILE, schema.LIBRARY)
-        self.first_run = not (sample or own.path.exists() or folders.settings_file.exists())
-        self.is_sample = sample or self.first_run
-        home = folders.data / "sample" if self.is_sample else folders.data
-        self.library = own
-        if self.is_sample:
-            self.library = Database(home / _LIBRARY_FILE, schema.LIBRARY, _fill_sample)
-        self._import_target = self.library if sample else own
-        self._journal = Database(home / "desk.sqlite3", JOURNAL)
-
         zone = self.settings.desk.timezone
         self.now = Clock(ZoneInfo(zone) if zone else None)
-        self._closers = [self.library.close, self._import_target.close, self._journal.close]
-        self.systems: list[Checked] = []
-        catalogs = self._catalogs()
-        chosen = "local" if self.is_sample else self.settings.desk.catalog
-        self.is_remote = chosen != "local"
-        self.catalog = WatchedCatalog(catalogs[chosen], self.now)
-        self.lookup = Lookup(self.catalog, self.settings.scanner.item_prefix)
-        self.searching = Searching(self.catalog, self.lookup)
-        self.scanning = Scanning(self.lookup, LocalJournal(self._journal), self.now)
-        self.importer = Importer(self._loader)
+        self.systems: list[ports.Checked] = []
+        self._closers: list[Callable[[], None]] = []
+
+        own_path = folders.data / _LIBRARY_FILE
+        self.first_run = not (sample or own_path.exists() or folders.settings_file.exists())
+        self.is_sample = sample or self.first_run
+        self.is_remote = not self.is_sample and self.settings.desk.catalog != "local"
+        self._home = folders.data / "sample" if self.is_sample else folders.data
+        fill = _fill_sample if self.is_sample else None
+        self.library = Database(self._home / _LIBRARY_FILE, schema.LIBRARY, self.now.today, fill)
+        self._import_target = Database(own_path, schema.LIBRARY) if self.first_run else self.library
+        journal = Database(self._home / "desk.sqlite3", JOURNAL)
+        self._closers += [self.library.close, self._import_target.close, journal.close]
+        self._build_services(
+            self._local() if self.is_sample else self._connected(), LocalJournal(journal)
+        )
 
     def examples(self) -> list[tuple[str, str]]:
         """Barcodes to try, with what each shows."""
@@ -73,38 +96,94 @@ class Desk:
         for close in self._closers:
             close()
 
-    def _catalogs(self) -> dict[str, Catalog]:
-        """The sample never touches an outside system."""
-        local = LocalCatalog(self.library)
-        catalogs: dict[str, Catalog] = {"local": local}
-        if self.is_sample or self.library.path.exists():
-            self.systems.append(local)
-        settings = config.Settings() if self.is_sample else self.settings
-        if settings.voyager:
-            from .backends.voyager.catalog import VoyagerCatalog
-            from .backends.voyager.checks import VoyagerChecks
-            from .backends.voyager.oracle import Oracle
+    def _build_services(self, have: _Ports, journal: LocalJournal) -> None:
+        settings, now = self.settings, self.now
+        self.catalog = WatchedCatalog(have.catalog, now)
+        self.lookup = Lookup(self.catalog, settings.scanner.item_prefix)
+        self.searching = Searching(self.catalog, self.lookup)
+        self.importer = Importer(self._loader)
+        self.patrons = PatronDesk(
+            have.patrons,
+            have.editor,
+            have.server,
+            have.lists,
+            now.today,
+            settings.scanner.card_prefix,
+        )
+        sender = None
+        if have.outbox and have.requests:
+            sender = Sender(have.outbox, have.requests, self.patrons, now, settings.desk.timeout)
+        self.requesting = Requesting(
+            have.requests,
+            sender,
+            have.lists,
+            self.patrons,
+            now,
+            settings.requests.needed_within_days,
+            settings.desk.location,
+        )
+        self.pulling = Pulling(have.lists, have.filling)
+        self.scanning = Scanning(self.lookup, self.patrons, self.pulling, journal, now)
+        self.slips = Slips(journal, now)
 
-            oracle = Oracle(
-                settings.voyager, partial(secrets.get, "voyager"), settings.desk.timeout
-            )
-            self._closers.append(oracle.close)
-            self.systems.append(VoyagerChecks(oracle))
-            catalogs["voyager"] = VoyagerCatalog(oracle)
+    def _local(self) -> _Ports:
+        catalog, patrons = LocalCatalog(self.library), LocalPatrons(self.library)
+        if self.is_sample or self.library.path.exists():
+            self.systems.append(catalog)
+        lists = LocalRequestLists(
+            self.library, "" if self.is_sample else self.settings.desk.location
+        )
+        requests = LocalRequests(
+            self.library, lists, self.now, self.settings.requests.hold_shelf_days
+        )
+        return _Ports(catalog, patrons, patrons, lists, requests, requests)
+
+    def _connected(self) -> _Ports:
+        settings = self.settings
+        offered = {"local": self._local()}
         if settings.voysearch:
             from .backends.voysearch.catalog import VoySearchCatalog
 
             voysearch = VoySearchCatalog(self._transport("VoySearch", settings.voysearch.url))
             self.systems.append(voysearch)
-            catalogs["voysearch"] = voysearch
-        return catalogs
+            offered["voysearch"] = _Ports(voysearch)
+        if settings.voyager:
+            offered["voyager"] = self._voyager(settings.voyager)
+        chosen = offered[settings.desk.catalog]
+        # Patrons and requests belong to Voyager whenever either of its doors is open.
+        if settings.vxws or (settings.voyager and self.is_remote):
+            voyager = offered.get("voyager", _Ports(chosen.catalog))
+            chosen = _Ports(chosen.catalog, voyager.patrons, lists=voyager.lists)
+        if settings.vxws:
+            from .backends.vxws.client import Vxws
+
+            vxws = Vxws(self._transport("vxws", settings.vxws.url), settings.vxws)
+            self.systems.append(vxws)
+            outbox = Database(self._home / "outbox.sqlite3", OUTBOX)
+            self._closers.append(outbox.close)
+            chosen.requests = chosen.server = vxws
+            chosen.outbox = LocalOutbox(outbox, settings.vxws.home_id)
+        return chosen
+
+    def _voyager(self, section: config.VoyagerSettings) -> _Ports:
+        from .backends.voyager.catalog import VoyagerCatalog
+        from .backends.voyager.checks import VoyagerChecks
+        from .backends.voyager.oracle import Oracle
+        from .backends.voyager.patrons import VoyagerPatrons
+        from .backends.voyager.request_lists import VoyagerRequestLists
+
+        oracle = Oracle(section, partial(secrets.get, "voyager"), self.settings.desk.timeout)
+        self._closers.append(oracle.close)
+        self.systems.append(VoyagerChecks(oracle))
+        lists = VoyagerRequestLists(oracle, self.now.today, self.settings.desk.location)
+        return _Ports(VoyagerCatalog(oracle), VoyagerPatrons(oracle, self.now.today), lists=lists)
 
     def _transport(self, name: str, url: str) -> Transport:
         transport = Transport(name, url, self.settings.desk.timeout, self.settings.desk.ca_file)
         self._closers.append(transport.close)
         return transport
 
-    def _loader(self) -> Loader:
+    def _loader(self) -> ports.Loader:
         from .backends.local.loader import LocalLoader
 
         return LocalLoader(self._import_target)

@@ -1,12 +1,18 @@
 """What the services need from a back end. Any call may raise a DeskError."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager
+from datetime import date
 from typing import Protocol
 
-from .model.catalog import By, Holding, Title
+from .model.accounts import Account, Loan, Renewal
+from .model.catalog import By, Copy, Holding, Title
 from .model.checks import Check
 from .model.imports import Report
 from .model.marc import MarcRecord
+from .model.outbox import Letter
+from .model.patrons import Credentials, Patron
+from .model.requests import Choice, Options, Order, Request, Slot
 from .model.scans import Scan
 from .model.search import Choices, Hit, Query, Results
 
@@ -55,6 +61,8 @@ class Loader(Protocol):
         self, record: MarcRecord | None, holding: Holding, *, has_status: bool
     ) -> list[str]: ...
 
+    def put_patron(self, patron: Patron) -> list[str]: ...
+
     def commit(self) -> None: ...
 
     def finish(self, report: Report) -> list[str]:
@@ -76,3 +84,90 @@ class Journal(Protocol):
 
     def unlist(self) -> None:
         """Start a fresh list. Scans with no answer yet stay on it, and the history keeps all."""
+
+
+class Preferences(Protocol):
+    """Choices made in the window, such as the printer."""
+
+    def preferences(self) -> dict[str, str]: ...
+
+    def remember(self, name: str, value: str) -> None: ...
+
+
+class Patrons(Protocol):
+    def with_card(self, forms: Sequence[str]) -> list[Patron]: ...
+
+    def search(self, text: str, limit: int) -> list[Patron]:
+        """By the beginning of a name, either way round, or by institution id."""
+
+    def account(self, patron: Patron) -> Account:
+        """Its requests are left to RequestLists."""
+
+
+class PatronEditor(Protocol):
+    def save(self, patron: Patron) -> Patron:
+        """Adds the patron if it has no id."""
+
+
+class PatronServer(Protocol):
+    """A system that knows patrons only one at a time, by what they tell it."""
+
+    def identify(self, credentials: Credentials) -> Patron: ...
+
+    def account(self, patron: Patron) -> Account: ...
+
+    def renew(self, patron: Patron, loans: Sequence[Loan]) -> list[Renewal]: ...
+
+
+class Requests(Protocol):
+    def options(self, patron: Patron | None, title_id: str) -> Options: ...
+
+    def pickups_at(self, patron: Patron, library: str) -> list[Choice]: ...
+
+    def slots(self, patron: Patron, title_id: str, item_id: str, on: date) -> list[Slot]: ...
+
+    def place(self, order: Order) -> str:
+        """Returns a remark. Unreachable, unless it is OutcomeUnknown, means nothing was sent."""
+
+    def cancel(self, request: Request) -> None: ...
+
+
+class RequestLists(Protocol):
+    def requests(self, patron: Patron | None = None) -> list[Request]: ...
+
+    def to_pull(self) -> list[Request]:
+        """Each with the copy to fetch. No copy is listed twice."""
+
+    def next_for(self, copy: Copy) -> Request | None:
+        """The request that this copy is set aside for, or else would fill."""
+
+    def places(self) -> Options:
+        """Pickup places and request groups."""
+
+
+class Filling(Protocol):
+    def route(self, copy: Copy) -> Request | None:
+        """The copy is in hand: set it aside for the request that it fills, if there is one."""
+
+    def advance(self, request: Request) -> None:
+        """One step without a scan: pulled, then arrived, then collected or cleared away."""
+
+    def not_found(self, request: Request, reason: str) -> None: ...
+
+
+class Outbox(Protocol):
+    """Whatever these methods store is on disk when they return."""
+
+    def turn(self) -> AbstractContextManager[object]:
+        """Held while sending, by one thread of one process at a time."""
+
+    def add(self, letter: Letter, fingerprint: str) -> Letter | None:
+        """The waiting letter with this fingerprint, new or not. None if one was just placed."""
+
+    def letters(self) -> list[Letter]: ...
+
+    def update(self, letter: Letter) -> None: ...
+
+    def remove(self, letter: Letter) -> None: ...
+
+    def forget_placed(self) -> None: ...

@@ -7,19 +7,21 @@ from dataclasses import MISSING, dataclass, field, fields
 from difflib import get_close_matches
 from pathlib import Path
 from types import NoneType
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 from .model.errors import BadInput
 
-_TYPE_WORDS = {
+Names = dict[str, str]
+_TYPE_WORDS: dict[object, str] = {
     str: "text in quotes",
     int: "a whole number",
     float: "a number",
     bool: "true or false",
+    Names: 'a table of ids and names, such as { 12 = "Main desk" }',
 }
 _NO_SECRETS = "Store it with “libdesk secret SECTION”, or set LIBDESK_<SECTION>_SECRET."
 # Sections that are set aside for systems which this version does not speak to.
-_RESERVED = ("vxws", "sip2", "metalib", "oclc", "hollis")
+_RESERVED = ("sip2", "metalib", "oclc", "hollis")
 
 
 def _one_of(*choices: str) -> Any:
@@ -56,6 +58,8 @@ class DeskSettings:
     theme: str = _one_of("system", "light", "dark")
     sounds: bool = True
     ca_file: str = ""
+    location: str = ""
+    patron_idle_seconds: int = _between(1, 86_400, default=180)
 
     def __post_init__(self) -> None:
         if self.timezone:
@@ -73,6 +77,7 @@ class DeskSettings:
 class ScannerSettings:
     key_gap_ms: int = _between(5, 200, default=40)
     item_prefix: str = ""
+    card_prefix: str = "2"
 
     def __post_init__(self) -> None:
         prefix = self.item_prefix
@@ -108,11 +113,32 @@ class WebSettings:
 
 
 @dataclass(frozen=True)
+class VxwsSettings(WebSettings):
+    home_id: str
+    pickups: Names = field(default_factory=dict)
+    request_groups: Names = field(default_factory=dict)
+    ub_request_limit: int = _between(1, 9999, default=100)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not re.fullmatch(r"\d+@\S+", self.home_id):
+            raise BadInput('home_id must look like "1@LIBDB20020101000000".')
+
+
+@dataclass(frozen=True)
+class RequestSettings:
+    needed_within_days: int = _between(1, 3650, default=60)
+    hold_shelf_days: int = _between(1, 365, default=7)
+
+
+@dataclass(frozen=True)
 class Settings:
     desk: DeskSettings = field(default_factory=DeskSettings)
     scanner: ScannerSettings = field(default_factory=ScannerSettings)
     voyager: VoyagerSettings | None = None
     voysearch: WebSettings | None = None
+    vxws: VxwsSettings | None = None
+    requests: RequestSettings = field(default_factory=RequestSettings)
 
     def __post_init__(self) -> None:
         catalog = self.desk.catalog
@@ -162,8 +188,10 @@ def _section(kind: Any, table: dict[str, Any]) -> Any:
         if key not in known:
             raise BadInput(f"there is no setting “{key}”. {_nearest(key, list(known))}")
         wanted, rules = known[key].type, known[key].metadata
-        if type(value) is not wanted and (wanted, type(value)) != (float, int):
-            raise BadInput(f"{key} must be {_TYPE_WORDS[_without_none(wanted)]}.")
+        if key == "location" and type(value) is int:
+            value = table[key] = str(value)
+        if not _is_a(value, wanted):
+            raise BadInput(f"{key} must be {_TYPE_WORDS[wanted]}.")
         if value not in rules.get("choices", [value]):
             raise BadInput(f"{key} cannot be “{value}”. Use one of: {', '.join(rules['choices'])}.")
         if "range" in rules and not rules["range"][0] <= value <= rules["range"][1]:
@@ -172,6 +200,12 @@ def _section(kind: Any, table: dict[str, Any]) -> Any:
         if key not in table and part.default is MISSING and part.default_factory is MISSING:
             raise BadInput(f"{key} is missing. Add it, or remove the section.")
     return kind(**table)
+
+
+def _is_a(value: object, kind: Any) -> bool:
+    if get_origin(kind) is dict:
+        return isinstance(value, dict) and all(_is_a(v, get_args(kind)[1]) for v in value.values())
+    return type(value) is kind or (kind, type(value)) == (float, int)
 
 
 def _without_none(kind: Any) -> Any:

@@ -13,6 +13,7 @@ from libdesk.services.voysearch import VoySearch
 from tests.standins import voyager as oracle
 from tests.standins import voyager_data, web
 from tests.standins.relay import Relay
+from tests.standins.vxws import Vxws
 from tests.support import binary
 
 os.environ["PYTHON_KEYRING_BACKEND"] = "keyring.backends.fail.Keyring"
@@ -135,3 +136,23 @@ def any_desk(request, open_desk):
     if request.param == "local":
         return open_desk(sample=True)
     return open_desk(request.getfixturevalue(request.param).config)
+
+
+@pytest.fixture(params=["voyager", "voysearch"])
+def catalogue_server(request):
+    return request.getfixturevalue(request.param)
+
+
+@pytest.fixture
+def vxws(catalogue_server, shared_sample, home):
+    """vxws beside each catalogue, with the settings file written."""
+    server = Vxws(shared_sample, catalogue_server if hasattr(catalogue_server, "db") else None)
+    with web.scripted(server.handle) as port:
+        server.relay = Relay(port)
+        server.config = catalogue_server.config + (
+            f'[vxws]\nurl = "http://127.0.0.1:{server.relay.port}/vxws"\n'
+            f'home_id = "{server.HOME}"\n'
+        )
+        (home / "config.toml").write_text(server.config)
+        yield server
+        server.relay.stop()

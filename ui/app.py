@@ -39,7 +39,7 @@ def run(*, sample: bool) -> int:
         kind: type[BaseException], error: BaseException, trace: TracebackType | None
     ) -> None:
         log.error("Unexpected fault", exc_info=(kind, error, trace))
-        window.notify(unexpected(error))
+        window.notice.say(unexpected(error))
 
     sys.excepthook = carry_on
     signal.signal(signal.SIGINT, signal.SIG_DFL)

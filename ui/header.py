@@ -77,7 +77,7 @@ class Banner(QWidget):
     def say(self, verdict: Verdict, subject: str = "") -> None:
         self.verdict = verdict
         self._icon.setPixmap(icon("scan" if verdict is READY else verdict.tone).pixmap(_ICON_SIZE))
-        self._word.setText(verdict.word)
+        self._word.setText(verdict.headline[:44])
         self._subject.setText(subject)
         self._advice.setText(verdict.advice)
         self.setToolTip(tooltip(verdict.advice))

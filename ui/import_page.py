@@ -4,7 +4,6 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QComboBox, QProgressBar, QWidget
 
-from libdesk.desk import Desk
 from libdesk.model.imports import Problem, Report
 from libdesk.model.scans import Tone
 from libdesk.model.text import joined
@@ -13,7 +12,6 @@ from libdesk.services.importing import PROFILE_NAMES, Progress
 from .import_job import ImportJob
 from .session import Session
 from .table import Rows, Table
-from .tasks import Lane
 from .widgets import STRETCH, EmptyState, button, choose_files, column, label, panel, row
 
 _FILES = [
@@ -25,6 +23,7 @@ _PROFILE_LABELS = {"marc21": "Plain MARC 21", "none": "Titles only"}
 _WELCOME = (
     "Drop your library's files here",
     "MARC records (.mrc, MARCXML, .mrk, JSON) with their holdings and items, or a list of items "
+    "or patrons "
     "(CSV, TSV, xlsx).\nImporting a file again updates it. You can go on scanning meanwhile.",
 )
 
@@ -98,14 +97,8 @@ class ImportPage(QWidget):
     def _announce(self, message: str) -> None:
         if not self.isVisible():
             self._session.notified.emit(message)
-        if self._session.desk.first_run:
-            self._session.tasks.run(Lane.STORE, Desk, self._adopt)
-        else:
-            self._session.catalog_changed.emit()
-
-    def _adopt(self, desk: Desk) -> None:
-        if not desk.first_run:
-            self._session.use(desk)
+        self._session.leave_first_run()
+        self._session.catalog_changed.emit()
 
     def _show(self, heading: str, advice: str, *, busy: bool = False) -> None:
         self.state.say(heading, advice)

@@ -1,15 +1,15 @@
 """Title, holdings and items as a tree. A holding's items are made only when it is opened."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QHelpEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QToolTip, QTreeWidget, QTreeWidgetItem
 
-from libdesk.model.catalog import Copy, Holding, Item, Title, availability_words
+from libdesk.model.catalog import Copy, Holding, Title, availability_words
 from libdesk.model.scans import Tone
 from libdesk.model.text import joined
+from libdesk.services.requesting import Wanted
 
 from .table import share_width
 from .theme import LARGE, icon, scaled_font
@@ -20,14 +20,8 @@ _STATUS_COLUMN = 2
 _MOST_ITEMS_SHOWN_OPEN = 60
 
 
-class Node(NamedTuple):
-    title: Title
-    holding: Holding | None = None
-    item: Item | None = None
-
-
 class _Branch(QTreeWidgetItem):
-    def __init__(self, node: Node, *cells: str) -> None:
+    def __init__(self, node: Wanted, *cells: str) -> None:
         super().__init__(cells)
         self.node = node
 
@@ -48,14 +42,16 @@ class RecordTree(QTreeWidget):
         self.currentItemChanged.connect(self.picked)
 
     @property
-    def node(self) -> Node | None:
+    def node(self) -> Wanted | None:
         branch = self.currentItem()
         if isinstance(branch, _Branch):
             return branch.node
         if branch is None or not isinstance(parent := branch.parent(), _Branch):
             return None
-        title, holding, _ = parent.node
-        return Node(title, holding, holding.items[parent.indexOfChild(branch)] if holding else None)
+        title, holding = parent.node.title, parent.node.holding
+        return Wanted(
+            title, holding, holding.items[parent.indexOfChild(branch)] if holding else None
+        )
 
     def show_titles(
         self, titles: Sequence[Title], copies: Sequence[Copy] = (), holding_id: str = ""
@@ -98,9 +94,9 @@ class RecordTree(QTreeWidget):
     def _add_title(self, title: Title) -> list[_Branch]:
         hidden = "Suppressed" * title.suppressed
         lacks = "No holdings" * (not title.holdings)
-        top = _Branch(Node(title), joined(title.title, title.author, hidden, lacks, by=" · "))
+        top = _Branch(Wanted(title), joined(title.title, title.author, hidden, lacks, by=" · "))
         top.setFont(0, self._bold)
-        branches = [_Branch(Node(title, holding), _line(holding)) for holding in title.holdings]
+        branches = [_Branch(Wanted(title, holding), _line(holding)) for holding in title.holdings]
         top.addChildren(branches)
         self.addTopLevelItem(top)
         top.setExpanded(True)

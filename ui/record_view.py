@@ -4,18 +4,20 @@ from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QPalette
+from PySide6.QtGui import QPalette, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QTabWidget, QTextBrowser, QWidget
 
 from libdesk.model.catalog import By, Copy, Holding, Title
 from libdesk.model.search import Hit
+from libdesk.services.lookup import Match
+from libdesk.services.requesting import Wanted
 
 from . import record_text
 from .marc_view import MarcView
-from .record_tree import Node, RecordTree
+from .record_tree import RecordTree
 from .session import Session
 from .table import Rows, Table
-from .widgets import EmptyState, column, splitter
+from .widgets import EmptyState, button, column, offer_action, splitter
 
 _SHELF_COLUMNS = {"Call number": 36, "Title": 42, "Status": 26}
 
@@ -43,8 +45,13 @@ class RecordView(QWidget):
         self.setLayout(column(splitter(Qt.Orientation.Horizontal, (self.tree, 3), (self.tabs, 2))))
         self._marc_of: Title | None = None
         self._shelf_of = ""
+        self.request = button("Request… (Ctrl+R)", self.open_request)
+        self.tabs.setCornerWidget(self.request)
+        offer_action(self.tree, "Request…", self.open_request)
         self.tree.picked.connect(self._refresh)
+        self.tree.picked.connect(self._publish)
         self.tabs.currentChanged.connect(self._refresh)
+        offer_action(self.shelf, "Request…", self.open_request)
         self.shelf.picked.connect(self._open_neighbour)
         self.shelf.activated.connect(self._centre_shelf)
 
@@ -52,6 +59,34 @@ class RecordView(QWidget):
         self._session.tasks.cancel((self, "neighbour"))
         self._shelf_of = ""
         self.tree.show_titles(titles, copies)
+
+    def reload(self) -> None:
+        """The same selection, with its statuses as they are now."""
+        if (node := self.tree.node) is None:
+            return
+
+        def show(match: Match) -> None:
+            if match.titles:
+                self.tree.show_titles(
+                    match.titles,
+                    match.copies,
+                    node.holding.id if node.holding and not node.item else "",
+                )
+
+        value, by = (node.item.id, By.ITEM) if node.item else (node.title.id, By.BIB)
+        work = partial(self._session.desk.lookup.find, value, by)
+        self._session.tasks.read((self, "neighbour"), work, show, lambda reason: None)
+
+    def open_request(self) -> None:
+        self._session.set_book(self.tree.node)
+        self._session.request_wanted.emit()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._publish()
+
+    def _publish(self) -> None:
+        if self.isVisible() and self.tree.node:
+            self._session.set_book(self.tree.node)
 
     def _refresh(self) -> None:
         """Only the tab in front is filled, so a MARC record is fetched only when it is shown."""
@@ -71,13 +106,15 @@ class RecordView(QWidget):
         else:
             self._load_shelf(node.holding or next(iter(node.title.holdings), Holding("")))
 
-    def _show_details(self, node: Node) -> None:
+    def _show_details(self, node: Wanted) -> None:
         muted = self.palette().color(QPalette.ColorRole.PlaceholderText).name()
-        self.details.setHtml(record_text.facts_html(record_text.sections(*node), muted))
+        self.details.setHtml(
+            record_text.facts_html(record_text.sections(node.title, node.holding, node.item), muted)
+        )
 
     def _load_notes(self, title: Title, holding_id: str) -> None:
         def show(noted: Title) -> None:
-            self._show_details(Node(noted, next(h for h in noted.holdings if h.id == holding_id)))
+            self._show_details(Wanted(noted, next(h for h in noted.holdings if h.id == holding_id)))
 
         work = partial(self._session.desk.lookup.with_notes, title)
         self._session.tasks.read((self, "notes"), work, show)

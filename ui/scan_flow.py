@@ -2,20 +2,21 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from libdesk.model.scans import Outcome, Scan, Tone, Verdict
+from libdesk.model.scans import LOOKING, Mode, Outcome, Scan, Tone, Verdict
 from libdesk.model.text import counted, joined
 from libdesk.services.lookup import Match
+from libdesk.services.scanning import Meant
 
 from .session import Session
 from .table import Rows
 from .tasks import Lane
 
-_COLUMNS = {"No.": 5, "Time": 7, "Barcode": 14, "Result": 15, "Title": 27, "What to do": 42}
+_COLUMNS = {"No.": 5, "Time": 7, "Barcode": 14, "Result": 22, "Title": 25, "What to do": 40}
 _BATCH_SIZE = 20
 
 
@@ -32,6 +33,7 @@ class _Batch:
     total: int
     last: Entry
     outcomes: Counter[Outcome] = field(default_factory=Counter)
+    tones: Counter[Tone] = field(default_factory=Counter)
 
     def verdict(self) -> Verdict:
         done, found = self.outcomes.total(), self.outcomes[Outcome.FOUND]
@@ -46,8 +48,10 @@ class _Batch:
         )
         if done < self.total:
             return Verdict(Tone.WAITING, f"Looking up {done:,} of {self.total:,}…", advice)
-        tone = Tone.ALERT if missed or failed else Tone.WAITING if waiting else Tone.GOOD
-        return Verdict(tone, counted(self.total, "barcode"), f"{advice}.")
+        tone = next(t for t in (Tone.ALERT, Tone.NOTICE, Tone.WAITING, Tone.GOOD) if self.tones[t])
+        marked = self.tones[Tone.ALERT] + self.tones[Tone.NOTICE]
+        advice += f". Look at the {marked:,} marked in the list." if marked else "."
+        return Verdict(tone, counted(self.total, "barcode"), advice)
 
 
 class ScanFlow(QObject):
@@ -63,13 +67,14 @@ class ScanFlow(QObject):
         self._session = session
         self.rows = Rows(_COLUMNS, _cells, lambda entry: entry.scan.verdict.tone, icon_column=3)
         self.outcomes: Counter[Outcome] = Counter()
+        self.mode = Mode.LOOK_UP
         self._waiting: list[Entry] = []
         session.desk_changed.connect(self._restore)
         self._restore()
 
     def submit(self, values: Sequence[str]) -> None:
         scanning = self._session.desk.scanning
-        scans = scanning.arrived(values)
+        scans = scanning.arrived(values, self.mode)
         entries = [Entry(scan, row) for row, scan in enumerate(scans, len(self.rows.values))]
         if not entries:
             return
@@ -89,13 +94,13 @@ class ScanFlow(QObject):
 
         self._session.tasks.run(Lane.STORE, partial(scanning.store, scans), stored, not_stored)
 
-    def look_up(self, entries: Sequence[Entry]) -> None:
+    def look_up(self, entries: Sequence[Entry], meant: Meant = None) -> None:
         scanning, tasks = self._session.desk.scanning, self._session.tasks
         if len(entries) == 1:
             (entry,) = entries
             tasks.run(
                 Lane.SCAN,
-                partial(scanning.answer, entry.scan),
+                partial(scanning.answer, entry.scan, meant),
                 lambda answer: self._answer(entry, *answer),
                 lambda reason: self._answer(entry, scanning.failed(entry.scan, reason), Match()),
             )
@@ -119,6 +124,17 @@ class ScanFlow(QObject):
         """The catalogue is back."""
         waiting, self._waiting = self._waiting, []
         self.look_up(sorted(waiting, key=lambda entry: entry.row))
+
+    def forget_patrons(self) -> None:
+        for entry in self.rows.values:
+            if entry.scan.outcome is Outcome.PATRON and entry.scan.verdict.patron:
+                self._update(
+                    entry, replace(entry.scan, verdict=replace(entry.scan.verdict, patron=""))
+                )
+
+    @property
+    def is_busy(self) -> bool:
+        return bool(self.rows.values) and self.rows.values[-1].scan.verdict is LOOKING
 
     def clear(self) -> None:
         self._session.tasks.run(Lane.STORE, self._session.desk.scanning.clear_list)
@@ -147,11 +163,16 @@ class ScanFlow(QObject):
         self._update(entry, scan)
         self.changed.emit()
         self.answered.emit(entry, match)
+        if scan.mode is not Mode.LOOK_UP:
+            self._session.circulation_changed.emit()
 
     def _answer_part(self, batch: _Batch, entries: Sequence[Entry], scans: list[Scan]) -> None:
         for entry, scan in zip(entries, scans, strict=True):
             self._update(entry, scan)
             batch.outcomes[scan.outcome] += 1
+            batch.tones[scan.verdict.tone] += 1
+        if any(scan.mode is not Mode.LOOK_UP for scan in scans):
+            self._session.circulation_changed.emit()
         self.changed.emit()
         self.batch_progressed.emit(batch.verdict(), batch.last)
 
@@ -170,5 +191,5 @@ class ScanFlow(QObject):
 
 def _cells(entry: Entry) -> tuple[str, ...]:
     scan = entry.scan
-    said = (scan.verdict.word, scan.title, scan.verdict.advice)
+    said = (scan.verdict.headline, scan.title, scan.verdict.advice)
     return (f"{entry.row + 1:,}", f"{scan.at:%H:%M}", scan.barcode, *said)

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QStackedWidget, QWidget
 from libdesk.model.scans import LOOKING, Outcome, Scan, Verdict
 from libdesk.model.text import counted, joined
 from libdesk.services.lookup import Match
+from libdesk.services.requesting import Wanted
 
 from .record_view import RecordView
 from .scan_flow import Entry, ScanFlow
@@ -19,7 +20,7 @@ from .widgets import STRETCH, EmptyState, button, choose_files, column, label, p
 
 _LIST_FILES = ["Lists of barcodes (*.txt *.csv *.tsv *.xlsx)", "All files (*)"]
 _EXPORT_FILES = ["Excel workbook (*.xlsx)", "CSV (*.csv)"]
-_RETRIED = (Outcome.NOT_FOUND, Outcome.ERROR)
+_RETRIED = (Outcome.NOT_FOUND, Outcome.ERROR, Outcome.AMBIGUOUS)
 
 
 class ScanPage(QWidget):
@@ -68,6 +69,7 @@ class ScanPage(QWidget):
         self.table.picked.connect(self._recall)
         self.table.activated.connect(self._retry)
         session.desk_changed.connect(self._welcome)
+        session.circulation_changed.connect(self._refresh_record)
         self._welcome()
         self._recount()
 
@@ -104,14 +106,18 @@ class ScanPage(QWidget):
     def _show_nothing(self, heading: str, advice: str) -> None:
         self.empty.say(heading, advice)
         self._top.setCurrentWidget(self.empty)
+        if self.isVisible():
+            self._session.set_book(None)
 
     def _follow(self, entry: Entry) -> None:
         self._session.tasks.cancel(self)
         self.table.point_at(entry.row)
 
     def _answered(self, entry: Entry, match: Match) -> None:
-        self._latest = (entry, match)
-        self._soon.start()
+        if not match.patrons:
+            self._session.set_book(Wanted.of(match))
+            self._latest = (entry, match)
+            self._soon.start()
 
     def _show_latest(self) -> None:
         if self._latest:
@@ -120,8 +126,8 @@ class ScanPage(QWidget):
 
     def _show(self, scan: Scan, match: Match) -> None:
         if match.titles:
-            self._top.setCurrentWidget(self.record)
             self.record.show_titles(match.titles, match.copies)
+            self._top.setCurrentWidget(self.record)
         else:
             self._show_nothing(f"{scan.verdict.word}: {scan.barcode}", scan.verdict.advice)
 
@@ -143,6 +149,10 @@ class ScanPage(QWidget):
         else:
             self._session.tasks.cancel(self)
             self._show(scan, Match())
+
+    def _refresh_record(self) -> None:
+        if self.record.isVisible() and not self._latest:
+            self.record.reload()
 
     def _retry(self) -> None:
         entry = self.table.current

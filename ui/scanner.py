@@ -15,12 +15,14 @@ from shiboken6 import isValid
 
 _PRESS, _RELEASE = QEvent.Type.KeyPress, QEvent.Type.KeyRelease
 _OVERRIDE = QEvent.Type.ShortcutOverride
-_KEY_EVENTS = frozenset((_PRESS, _RELEASE, _OVERRIDE))
+_INPUT_EVENTS = frozenset((_PRESS, _RELEASE, _OVERRIDE, QEvent.Type.MouseButtonPress))
 _SUFFIXES = frozenset((Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Tab))
 _MODIFIERS = frozenset(
     (Qt.Key.Key_Shift, Qt.Key.Key_Control, Qt.Key.Key_Alt, Qt.Key.Key_AltGr, Qt.Key.Key_CapsLock)
 )
 _COMMAND = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier
+TAKES_SCANS = "takesScans"
+"""A property for the one kind of field that is there to be scanned into: a new card's number."""
 _SHORTEST_WITH_SUFFIX = 3
 _SHORTEST_WITHOUT = 4
 # Once a burst has begun, a scanner may falter for this many times the usual gap.
@@ -29,6 +31,8 @@ _PATIENCE = 2.5
 
 class ScanCatcher(QObject):
     scanned = Signal(str)
+    touched = Signal()
+    """Someone pressed a key or a mouse button."""
 
     def __init__(self, field: QLineEdit, key_gap_ms: int, parent: QObject) -> None:
         """Slow typing that no text field wants goes to `field`."""
@@ -45,10 +49,10 @@ class ScanCatcher(QObject):
         self._last_look = self._timer(self.flush)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() not in _KEY_EVENTS or self._replaying or not isinstance(watched, QWidget):
+        if event.type() not in _INPUT_EVENTS or self._replaying or not isinstance(watched, QWidget):
             return False
-        assert isinstance(event, QKeyEvent)
-        if event.key() in _MODIFIERS:
+        self.touched.emit()
+        if not isinstance(event, QKeyEvent) or event.key() in _MODIFIERS:
             return False
         if event.type() == _RELEASE:
             if self._held:
@@ -118,7 +122,12 @@ class ScanCatcher(QObject):
         self._last_look.stop()
         if is_scan:
             self._suffix_at = self._last
-            self.scanned.emit(text)
+            # Half a barcode that was given up for the scanner must not spoil the next one typed.
+            self._field.selectAll()
+            if isValid(self._target) and self._target.property(TAKES_SCANS):
+                self._target.setProperty("text", text.strip())
+            else:
+                self.scanned.emit(text)
         elif held and isValid(self._target):
             self._replay(held, text)
 

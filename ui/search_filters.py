@@ -2,12 +2,12 @@
 
 from PySide6.QtCore import QRegularExpression, Signal
 from PySide6.QtGui import QRegularExpressionValidator
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from libdesk.model.catalog import Format
 from libdesk.model.search import QUERY_PARTS, Choices, Query
 
-from .widgets import button, column, label, line_edit, row
+from .widgets import button, choice_box, column, fill_choices, label, line_edit, row
 
 
 class Filters(QWidget):
@@ -18,14 +18,15 @@ class Filters(QWidget):
         self.title = line_edit("Title", "Words in the title")
         self.author = line_edit("Author")
         self.subject = line_edit("Subject")
-        self.location = _choice("Location", "Any location")
-        self.format = _choice("Format", "Any format")
-        self.language = _choice("Language", "Any language")
+        self.location = choice_box("Location")
+        self.format = choice_box(
+            "Format", [("", "Any format"), *((k.value, k.capitalize()) for k in Format)]
+        )
+        self.language = choice_box("Language")
         self.year_from = _year("From year")
         self.year_to = _year("To year")
         self.available = QCheckBox("On the shel&f")
-        for kind in Format:
-            self.format.addItem(kind.capitalize(), kind.value)
+        self.offer(Choices())
         self._texts = (self.title, self.author, self.subject, self.year_from, self.year_to)
         self._choices = (self.location, self.format, self.language)
         clear = button("C&lear filters", self.clear)
@@ -62,15 +63,8 @@ class Filters(QWidget):
         self.limits.setVisible(bool(limits))
 
     def offer(self, choices: Choices) -> None:
-        for box, pairs in ((self.location, choices.locations), (self.language, choices.languages)):
-            chosen = box.currentData()
-            box.blockSignals(True)
-            while box.count() > 1:
-                box.removeItem(1)
-            for code, name in pairs:
-                box.addItem(name, code)
-            box.setCurrentIndex(max(0, box.findData(chosen)))
-            box.blockSignals(False)
+        fill_choices(self.location, [("", "Any location"), *choices.locations])
+        fill_choices(self.language, [("", "Any language"), *choices.languages])
 
     def clear(self) -> None:
         for text in self._texts:
@@ -78,14 +72,6 @@ class Filters(QWidget):
         for choice in self._choices:
             choice.setCurrentIndex(0)
         self.available.setChecked(False)
-
-
-def _choice(name: str, anything: str) -> QComboBox:
-    box = QComboBox(minimumContentsLength=12, maxVisibleItems=20)
-    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    box.setAccessibleName(name)
-    box.addItem(anything, "")
-    return box
 
 
 def _year(name: str) -> QLineEdit:

@@ -17,7 +17,7 @@ from .search_filters import Filters
 from .session import Session
 from .table import Rows, Table
 from .theme import SMALL, scaled_font
-from .widgets import ElidedLabel, EmptyState, column, line_edit, row, splitter
+from .widgets import ElidedLabel, EmptyState, column, line_edit, offer_action, row, splitter
 
 _COLUMNS = {
     "Title": 33,
@@ -67,6 +67,7 @@ class SearchPage(QWidget):
         self.box.returnPressed.connect(self.search)
         self.filters.changed.connect(self._edited)
         self.table.picked.connect(self._open)
+        offer_action(self.table, "Request…", self.record.open_request)
         down = QShortcut(Qt.Key.Key_Down, self.box, context=Qt.ShortcutContext.WidgetShortcut)
         down.activated.connect(self.table.setFocus)
         session.catalog_changed.connect(self._catalog_changed)
@@ -139,6 +140,8 @@ class SearchPage(QWidget):
         self._session.tasks.cancel(self)
         self.table.rows.reset()
         self.summary.clear()
+        if self.isVisible():
+            self._session.set_book(None)
         self.empty.say(heading, advice)
         self._body.setCurrentWidget(self.empty)
 
@@ -146,6 +149,9 @@ class SearchPage(QWidget):
         hit, typed = self.table.current, self.box.text()
         if hit is None:
             return
+        is_another = not self._session.book or self._session.book.title.id != hit.id
+        if is_another and self.isVisible():
+            self._session.set_book(None)
 
         def show(match: Match) -> None:
             copies = [c for t in match.titles for c in t.copies() if c.item.has_barcode(typed)]

@@ -22,6 +22,7 @@ _ALWAYS = {
     "libglib-2.0.so.0": ("libglib2.0-0", "glib2", "glib2"),
 }
 _FOR_X11 = {
+    "libcups.so.2": ("libcups2", "cups-libs", "libcups"),
     "libxkbcommon-x11.so.0": ("libxkbcommon-x11-0", "libxkbcommon-x11", "libxkbcommon-x11"),
     "libxcb-cursor.so.0": ("libxcb-cursor0", "xcb-util-cursor", "xcb-util-cursor"),
     "libxcb-icccm.so.4": ("libxcb-icccm4", "xcb-util-wm", "xcb-util-wm"),

@@ -126,10 +126,22 @@ class Table(QTableView, Generic[T]):
         self.setCurrentIndex(self.rows.index(row, 0))
         self._quiet = False
 
+    def replace(self, values: Sequence[T], key: Callable[[T], object]) -> None:
+        """New contents, without losing the user's place."""
+        if list(values) != self.rows.values:
+            current, top = self.current, self.verticalScrollBar().value()
+            self.rows.reset(values)
+            keys = [key(value) for value in values]
+            if keys:
+                self.point_at(keys.index(key(current)) if current and key(current) in keys else 0)
+            self.verticalScrollBar().setValue(top)
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         if event.size().width() != event.oldSize().width():
             share_width(self, list(self.rows.columns.values()))
+        if event.size().height() < event.oldSize().height() and self.currentIndex().isValid():
+            self.scrollTo(self.currentIndex())
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy) and self.currentIndex().isValid():

@@ -26,10 +26,12 @@ class Lane(Enum):
     STORE = auto()
     """Writes to the desk's own files. These are finished before the window closes."""
     EXPORT = auto()
-    """Writes to the user's files. These are finished too."""
+    """Exports, printing and the storing of requests. These are finished too."""
     SCAN = auto()
     BATCH = auto()
     """Files of barcodes, which must not keep a live scan waiting."""
+    SEND = auto()
+    """Writes to the library system, in the order given."""
     READ = auto()
     SOUND = auto()
 

@@ -1,13 +1,16 @@
 """Small parts that the pages share. Text from records and servers always stays plain."""
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from datetime import date
 from pathlib import Path
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QDate, QLocale, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QComboBox,
+    QDateEdit,
     QFileDialog,
     QFrame,
     QHBoxLayout,
@@ -41,6 +44,43 @@ def button(text: str, action: Callable[[], object]) -> QPushButton:
     made = QPushButton(text, autoDefault=False)
     made.clicked.connect(lambda: action())
     return made
+
+
+def offer_action(widget: QWidget, text: str, action: Callable[[], object]) -> None:
+    """Adds to the widget's context menu."""
+    widget.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+    widget.addAction(text).triggered.connect(lambda: action())
+
+
+def fill_choices(box: QComboBox, choices: Iterable[tuple[object, str]]) -> None:
+    """Keeps what was chosen, if it is still there."""
+    chosen = box.currentData()
+    with QSignalBlocker(box):
+        box.clear()
+        for value, name in choices:
+            box.addItem(name, value)
+        box.setCurrentIndex(max(0, box.findData(chosen)))
+
+
+def choice_box(name: str, choices: Iterable[tuple[object, str]] = ()) -> QComboBox:
+    box = QComboBox(minimumContentsLength=14, maxVisibleItems=20)
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setAccessibleName(name)
+    fill_choices(box, choices)
+    return box
+
+
+def date_edit(name: str) -> QDateEdit:
+    made = QDateEdit(QDate.currentDate())
+    made.setLocale(QLocale(QLocale.Language.English, QLocale.Country.UnitedKingdom))
+    made.setDisplayFormat("d MMM yyyy")
+    made.setCalendarPopup(True)
+    made.setAccessibleName(name)
+    return made
+
+
+def date_in(field: QDateEdit) -> date:
+    return date(field.date().year(), field.date().month(), field.date().day())
 
 
 def line_edit(name: str, placeholder: str = "") -> QLineEdit:
@@ -117,6 +157,14 @@ def choose_files(
     dialog.filesSelected.connect(lambda names: chosen([Path(name) for name in names]))
     dialog.open()
     return dialog
+
+
+def keep_verdict_in_sight(dialog: QWidget) -> None:
+    """Scanning goes on while a dialog is open, so it must not cover the banner."""
+    if owner := dialog.parentWidget():
+        area = owner.window().geometry()
+        top = min(area.top() + 9 * LARGE, area.bottom() - dialog.height() - 2 * LARGE)
+        dialog.move(area.center().x() - dialog.width() // 2, max(area.top(), top))
 
 
 class ElidedLabel(QLabel):

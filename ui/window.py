@@ -1,31 +1,36 @@
 """The main window: it puts the parts together and passes their signals on."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QSize, QTimer
+from PySide6.QtCore import QEvent, QSize
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QToolButton, QWidget
 
 from libdesk.desk import Desk
-from libdesk.model.scans import Scan, Verdict
-from libdesk.model.text import joined
+from libdesk.model.outbox import Letter
+from libdesk.model.scans import Mode, Outcome
+from libdesk.services.lookup import Match
 
-from .header import READY, Header
+from .announcer import Announcer
+from .header import Header
 from .import_page import ImportPage
 from .link_watch import LinkWatch
+from .notice_bar import NoticeBar
+from .patron_bar import PatronBar
+from .patrons_page import PatronsPage
+from .printing import Printing
 from .rail import Rail
+from .request_flow import RequestFlow
+from .requests_page import RequestsPage
 from .scan_flow import Entry, ScanFlow
 from .scan_page import ScanPage
 from .scanner import ScanCatcher
 from .search_page import SearchPage
 from .session import Session
-from .sounds import Sounds
 from .theme import LARGE, MEDIUM, SMALL, icon
-from .widgets import button, column, label, panel, row
-
-# A quick answer replaces the last verdict directly, with no flicker between them.
-_SLOW_ANSWER_MS = 120
+from .widgets import STRETCH, button, column, label, panel, row
 
 
 class Window(QMainWindow):
@@ -33,42 +38,45 @@ class Window(QMainWindow):
         super().__init__()
         self.session = session = Session(desk, self)
         self.flow = ScanFlow(session)
+        self.requests = RequestFlow(session, self.flow, self)
+        self.printing = Printing(session, self)
         self.header = Header()
+        self.link = LinkWatch(session)
+        self.notice = NoticeBar()
+        self.patron_bar = PatronBar(session)
+        self.source = label(muted=True)
+        self.outbox_sign = button("", self._open_outbox)
+        self.outbox_sign.hide()
+
         self.scan_page = ScanPage(session, self.flow)
         self.search_page = SearchPage(session)
+        self.patrons_page = PatronsPage(session)
+        self.requests_page = RequestsPage(session, self.printing)
         self.import_page = ImportPage(session)
         self.pages = QStackedWidget()
         self._rail = Rail()
         self._rail_entries: dict[QWidget, QToolButton] = {}
         self._add_page(self.scan_page, "Scan", "F1")
         self._add_page(self.search_page, "Search", "F2")
-        self._add_page(self.import_page, "Import", "F3")
-        self.notice = label(wrap=True, bold=True)
-        self._notice_bar = panel(
-            row(self.notice, button("Dismiss", partial(self.notify, "")), grow=self.notice)
-        )
-        self.source = label(muted=True)
-        self.link = LinkWatch(session)
+        self._add_page(self.patrons_page, "Patrons", "F3")
+        self._add_page(self.requests_page, "Requests", "F4")
+        self._add_page(self.import_page, "Import", "F12")
         self._lay_out()
 
-        self._sounds = Sounds(session.tasks)
-        self._waiting: Entry | None = None
-        self._slow = QTimer(self, singleShot=True, interval=_SLOW_ANSWER_MS)
-        self._slow.timeout.connect(self._say_waiting)
         self.catcher = ScanCatcher(self.header.field, desk.settings.scanner.key_gap_ms, self)
+        self._announcer = Announcer(session, self.flow, self.header.banner)
         self._connect()
         self._name_library()
-        self.notify("")
         self.open_page(self.scan_page)
 
     def open_page(self, page: QWidget) -> None:
         self.pages.setCurrentWidget(page)
         self._rail_entries[page].setChecked(True)
-        (page.focusProxy() or self.header.field).setFocus()
-
-    def notify(self, message: str) -> None:
-        self.notice.setText(message)
-        self._notice_bar.setVisible(bool(message))
+        is_filling = page is self.requests_page and self.session.desk.pulling.can_fill
+        self.flow.mode = Mode.FILL if is_filling else Mode.LOOK_UP
+        self.header.mode.setText(self.flow.mode.words)
+        has_field = page is not self.requests_page and page.focusProxy()
+        (page if has_field else self.header.field).setFocus()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -83,6 +91,11 @@ class Window(QMainWindow):
             self.open_page(self.import_page)
             self.import_page.start(paths)
 
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
+            self.session.leave_first_run()
+        super().changeEvent(event)
+
     def closeEvent(self, event: QCloseEvent) -> None:
         self.catcher.flush()
         _application().removeEventFilter(self.catcher)
@@ -94,8 +107,9 @@ class Window(QMainWindow):
         self._rail_entries[page] = self._rail.add(name, key, partial(self.open_page, page))
 
     def _lay_out(self) -> None:
+        bars = (self.header, self.link, self.notice, self.patron_bar)
         body = column(
-            self.header, self.link, self._notice_bar, self.pages, self.source, grow=self.pages
+            *bars, self.pages, row(self.source, STRETCH, self.outbox_sign), grow=self.pages
         )
         body.setContentsMargins(LARGE, MEDIUM, LARGE, SMALL)
         whole = row(self._rail, body, grow=body)
@@ -109,21 +123,32 @@ class Window(QMainWindow):
         self.header.field.entered.connect(self.flow.submit)
         self.header.banner.clicked.connect(partial(self.open_page, self.scan_page))
         self.catcher.scanned.connect(lambda barcode: self.flow.submit([barcode]))
-        self.flow.arrived.connect(self._await)
-        self.flow.answered.connect(self._announce)
-        self.flow.batch_progressed.connect(self._announce_batch)
+        self.catcher.touched.connect(self.patron_bar.idle.start)
+        self.flow.answered.connect(self._follow_up)
         self.flow.changed.connect(self.link.refresh)
         self.link.in_reach.connect(self.flow.answer_waiting)
-        self.scan_page.recalled.connect(self._say)
-        self.session.notified.connect(self.notify)
+        self.scan_page.recalled.connect(self._announcer.recall)
+        self.patron_bar.account_wanted.connect(partial(self.open_page, self.patrons_page))
+        self.patron_bar.request_now.connect(self.requests.place_usual)
+        self.patron_bar.went_idle.connect(self.requests.close_form)
+        self.requests.outbox_changed.connect(self._show_outbox)
+        self.session.circulation_changed.connect(
+            partial(self.requests.send_waiting, only_look=True)
+        )
+        self.session.notified.connect(self.notice.say)
         self.session.desk_changed.connect(self._name_library)
-        find = QShortcut(QKeySequence.StandardKey.Find, self)
-        find.activated.connect(partial(self.open_page, self.search_page))
+        self._bind("Ctrl+F", partial(self.open_page, self.search_page))
+        self._bind("F9", self.requests.place_usual)
+        self._bind("Ctrl+R", self.requests.open_form)
+        self._bind("Ctrl+P", self.printing.reprint)
+        self._bind("Ctrl+W", partial(self.session.set_patron, None))
         _application().installEventFilter(self.catcher)
+
+    def _bind(self, key: str, action: Callable[[], object]) -> None:
+        QShortcut(QKeySequence(key), self, autoRepeat=False).activated.connect(action)
 
     def _name_library(self) -> None:
         desk = self.session.desk
-        self.header.banner.say(READY)
         self.setWindowTitle("libdesk: sample library" if desk.is_sample else "libdesk")
         if desk.first_run:
             self.source.setText(
@@ -134,33 +159,31 @@ class Window(QMainWindow):
         else:
             self.source.setText(f"Catalogue: {desk.catalog.name}.")
 
-    def _await(self, entry: Entry) -> None:
-        self._waiting = entry
-        self._slow.start()
+    def _follow_up(self, entry: Entry, match: Match) -> None:
+        if entry.scan.outcome is Outcome.AMBIGUOUS:
+            again = partial(self.flow.look_up, [entry])
+            answers: dict[str, Callable[[], object]] = {
+                "The &patron": partial(again, "patron"),
+                "The &item": partial(again, "item"),
+            }
+            self.notice.ask(f"Which does {entry.scan.barcode} mean?", answers)
+        elif len(match.patrons) == 1:
+            self.session.set_patron(match.patrons[0])
+        elif match.patrons:
+            self.session.set_patron(None)
+            self.open_page(self.patrons_page)
+            self.patrons_page.offer(match.patrons)
+        elif match.request and entry.scan.mode is not Mode.LOOK_UP:
+            self.printing.slips([match.request], only_if_automatic=True)
 
-    def _say_waiting(self) -> None:
-        if self._waiting:
-            self._say(self._waiting.scan)
+    def _show_outbox(self, letters: list[Letter]) -> None:
+        self.requests_page.show_outbox(letters)
+        self.outbox_sign.setText(f"Outbox: {len(letters)} not placed yet")
+        self.outbox_sign.setVisible(bool(letters))
 
-    def _say(self, scan: Scan) -> None:
-        self.header.banner.say(scan.verdict, joined(scan.barcode, scan.title, by=" · "))
-
-    def _announce(self, entry: Entry) -> None:
-        if entry is self._waiting:
-            self._waiting = None
-        self._say(entry.scan)
-        self._sound(entry.scan.verdict)
-
-    def _announce_batch(self, verdict: Verdict, last: Entry) -> None:
-        # A book scanned since then keeps the banner.
-        if self.flow.rows.values[-1:] == [last]:
-            self._waiting = None
-            self.header.banner.say(verdict)
-            self._sound(verdict)
-
-    def _sound(self, verdict: Verdict) -> None:
-        if self.session.desk.settings.desk.sounds:
-            self._sounds.play(verdict.tone)
+    def _open_outbox(self) -> None:
+        self.open_page(self.requests_page)
+        self.requests_page.setCurrentWidget(self.requests_page.outbox)
 
 
 def _application() -> QApplication:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import urlsplit
 
-from ..model.errors import BadInput, Unreachable
+from ..model.errors import BadInput, OutcomeUnknown, Unreachable
 
 if TYPE_CHECKING:
     import requests
@@ -40,16 +40,40 @@ class Transport:
         self.server = f"{name} at {urlsplit(url).netloc}"
 
     def read(self, path: str, params: Mapping[str, str]) -> Response:
-        """A GET that changes nothing. All its tries share one timeout."""
+        """A GET on a connection that is kept open."""
+        return self.ask(self._session(), "GET", path, params=params)
+
+    def conversation(self) -> "requests.Session":
+        """Its own cookies, and a new connection for each call: on one that has been lying idle,
+        a write could fail without showing whether it was received."""
+        import requests
+
+        session = requests.Session()
+        session.headers["Connection"] = "close"
+        return session
+
+    def ask(self, session: "requests.Session", method: str, path: str, **options: Any) -> Response:
+        """A call that changes nothing. All its tries share one timeout."""
         deadline = time.monotonic() + self._timeout
         for pause in _PAUSES_BEFORE_RETRIES:
             try:
-                return self._send(self._session(), "GET", path, deadline, params=params)
+                return self._send(session, method, path, deadline, **options)
             except _Passing:
                 if time.monotonic() + pause >= deadline:
                     raise
                 time.sleep(pause)
-        return self._send(self._session(), "GET", path, deadline, params=params)
+        return self._send(session, method, path, deadline, **options)
+
+    def write(
+        self, session: "requests.Session", method: str, path: str, **options: Any
+    ) -> Response:
+        """Sent once. Any failure after the connection was made is OutcomeUnknown."""
+        try:
+            return self._send(session, method, path, time.monotonic() + self._timeout, **options)
+        except Unreachable as error:
+            if _never_connected(error.__cause__):
+                raise
+            raise OutcomeUnknown(f"The answer from {self.server} was lost.") from None
 
     def close(self) -> None:
         while self._sessions:
@@ -82,7 +106,7 @@ class Transport:
         ):
             status = reply.status_code
             if reply.is_redirect:
-                raise BadInput(f"{self.server} has moved. Put its new address in the settings.")
+                raise Unreachable(f"{self.server} has moved. Put its new address in the settings.")
             if status >= 500:
                 kind = _Passing if status in _PASSING_TROUBLE else Unreachable
                 raise kind(f"{self.server} is failing (HTTP {status}). Try again later.")
@@ -90,7 +114,7 @@ class Transport:
             while chunk := reply.raw.read1(1 << 16, decode_content=True):
                 body += chunk
                 if len(body) > MAX_REPLY_SIZE:
-                    raise BadInput(f"{self.server} sent more than 30 MB. Check its url.")
+                    raise Unreachable(f"{self.server} sent more than 30 MB. Check its url.")
                 if time.monotonic() > deadline:
                     raise TimeoutError
             return Response(status, bytes(body))
@@ -103,8 +127,8 @@ class Transport:
         try:
             yield
         except requests.exceptions.SSLError as error:
-            if "EOF" in str(error):
-                raise _Passing(f"{self.server} dropped the connection.") from error
+            if "CERTIFICATE" not in str(error).upper():
+                raise _Passing(f"The secure connection to {self.server} failed.") from error
             raise BadInput(
                 f"{self.server} has no certificate that this machine trusts. If your institution "
                 "signs its own, name its CA file as ca_file in [desk]."
@@ -119,3 +143,13 @@ class Transport:
             raise _Passing(
                 f"{self.server} cannot be reached. Check the network, and that it is running."
             ) from error
+
+
+def _never_connected(cause: BaseException | None) -> bool:
+    from urllib3.exceptions import ConnectTimeoutError, ProxyError
+
+    reason = getattr(cause.args[0], "reason", None) if cause and cause.args else None
+    if isinstance(reason, ProxyError):
+        reason = reason.original_error
+    # A refused connection and an unknown host are kinds of ConnectTimeoutError.
+    return isinstance(reason, ConnectTimeoutError)

@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from .. import __version__
 from ..model.errors import BadInput, DeskError
-from . import catalog, importing, scans, systems
+from . import catalog, importing, patrons, requests, scans, systems
 from .command import Context, Exit, Reply, printable, warn
 
 
@@ -23,7 +23,12 @@ def main(arguments: Sequence[str]) -> int:
     _use_utf8()
     context = None
     try:
-        args = _parser().parse_args(arguments)
+        args, rest = (parser := _parser()).parse_known_args(arguments)
+        # A search word may start with a hyphen.
+        if rest and (not hasattr(args, "words") or any(word.startswith("--") for word in rest)):
+            parser.error(f"unrecognized arguments: {' '.join(rest)}")
+        if rest:
+            args.words += rest
         # Bytes that are not UTF-8 may be right in a file name, but cannot be stored as text.
         for name, value in vars(args).items():
             vars(args)[name] = _as_text(value)
@@ -60,7 +65,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"libdesk {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (importing, catalog, scans, systems):
+    for module in (importing, catalog, scans, patrons, requests, systems):
         module.register(commands)
     for each in (parser, *commands.choices.values()):
         each.allow_abbrev = False

@@ -44,6 +44,7 @@ def _lookup(context: Context) -> Reply:
     value, by = context.args.value, context.args.by
     lookup = context.desk().lookup
     match = lookup.find(value, By(by) if by else None)
+    match = context.desk().scanning.with_request(match)
     if not match.copies:
         match = replace(match, titles=tuple(map(lookup.with_notes, match.titles)))
     data: dict[str, Any] = {"records": [_title_data(title) for title in match.titles]}
@@ -51,7 +52,7 @@ def _lookup(context: Context) -> Reply:
     if match.copies or by in (None, By.BARCODE):
         said = verdict(value, match)
         data |= {"verdict": said.word, "message": said.advice}
-        lines.insert(0, f"{said.word}. {said.advice}")
+        lines.insert(0, f"{said.headline}. {said.advice}")
     elif not match.titles:
         lines = [f"Not found. Nothing has the {by} number {value}."]
     data |= {"matched_items": sorted(match.item_ids), "barcode_replaced": match.replaced}
@@ -139,7 +140,10 @@ def _search(context: Context) -> Reply:
         warn(results.notice)
     pages = -(-results.total // PAGE_SIZE)
     heading = f"{counted(results.total, 'title')} found by {results.matched_by}"
-    heading += f", page {args.page} of {pages}." if pages > 1 or args.page > 1 else "."
+    if args.page > pages:
+        heading += f", on {counted(pages, 'page')}. There is no page {args.page}."
+    else:
+        heading += f", page {args.page} of {pages}." if pages > 1 else "."
     data = {"total": results.total, "page": args.page, "matched_by": results.matched_by}
     data["notice"] = results.notice or None
     return Reply(

@@ -49,7 +49,9 @@ def _import(context: Context) -> Reply:
             warn(str(problem))
         if (more := report.skipped + report.warnings - _PROBLEMS_SHOWN) > 0:
             warn(f"… and {more:,} more. --json lists up to 1,000.")
-        if desk.is_remote:
+        if args.sample:
+            warn("These records are in the sample library, not in your own.")
+        elif desk.is_remote:
             warn('These records show only with catalog = "local" in the settings.')
     is_short = report.cancelled or not (report.records or report.holdings or report.patrons)
     return Reply(asdict(report), [report.summary()], Exit.REFUSED if is_short else Exit.DONE)

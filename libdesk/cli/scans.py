@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from ..model.errors import BadInput
-from ..model.scans import Outcome, Scan
+from ..model.scans import Mode, Outcome, Scan
 from ..model.text import counted
 from .command import Commands, Context, Exit, Reply, add, columns, warn, whole_number
 
@@ -13,6 +13,7 @@ def register(commands: Commands) -> None:
     parser = add(commands, "scan", _scan, "look barcodes up and add them to the list of scans")
     parser.add_argument("barcodes", nargs="*", metavar="BARCODE")
     parser.add_argument("--file", type=Path, help="a text, CSV or xlsx file of barcodes")
+    parser.add_argument("--fill", action="store_true", help="fill requests with these books")
     parser.add_argument("--pending", action="store_true", help="answer the scans that still wait")
 
     parser = add(commands, "history", _history, "list past scans, oldest first")
@@ -28,7 +29,9 @@ def _scan(context: Context) -> Reply:
     if not values and not context.args.pending:
         raise BadInput("Give one or more barcodes, or --file with a list of them.")
     scans = scanning.pending() if context.args.pending else []
-    scans += scanning.store(scanning.arrived(values))
+    scans += scanning.store(
+        scanning.arrived(values, Mode.FILL if context.args.fill else Mode.LOOK_UP)
+    )
     scans = [scanning.answer(scan)[0] for scan in scans]
     outcomes = {scan.outcome for scan in scans}
     worst = (
@@ -38,7 +41,7 @@ def _scan(context: Context) -> Reply:
     )
     return Reply(
         {"scans": [_scan_data(scan) for scan in scans]},
-        columns((s.barcode, s.verdict.word, s.title[:60], s.verdict.advice) for s in scans),
+        columns((s.barcode, s.verdict.headline, s.title[:60], s.verdict.advice) for s in scans),
         next((status for outcome, status in worst if outcome in outcomes), Exit.DONE),
     )
 
@@ -59,6 +62,7 @@ def _scan_data(scan: Scan) -> dict[str, Any]:
     return {
         "at": scan.at.isoformat(),
         "barcode": scan.barcode,
+        "mode": scan.mode,
         "outcome": scan.outcome,
         "verdict": scan.verdict.word,
         "message": scan.verdict.advice or None,

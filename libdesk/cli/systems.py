@@ -75,7 +75,12 @@ def _settings_found(context: Context) -> str:
     desk = context.desk()
     path = desk.folders.settings_file
     read = f"Read {path}." if path.exists() else f"There is no {path}, so the defaults apply."
-    return f"{read} The catalogue is {'the sample' if desk.is_sample else desk.catalog.name}."
+    other = next((name for name in ("voyager", "voysearch") if getattr(desk.settings, name)), "")
+    unused = f' To use [{other}] instead, set catalog = "{other}" in [desk].'
+    name = "the sample" if desk.is_sample else desk.catalog.name
+    return f"{read} The catalogue is {name}." + unused * bool(
+        other and not (desk.is_remote or desk.is_sample)
+    )
 
 
 def _secret(context: Context) -> Reply:

@@ -170,3 +170,14 @@ def brief_record(
         Field.of("264", " 1", [pair for pair in (("b", publisher), ("c", year)) if pair[1]]),
     ]
     return MarcRecord("00000nam a22000003i 4500", [f for f in fields if f.subfields()])
+
+
+def brief_update(old: MarcRecord, new: MarcRecord) -> MarcRecord:
+    """The new brief record, with whatever it leaves blank taken from the old one."""
+
+    def part(tag: str, code: str) -> str:
+        given = new.first(tag).get(code)
+        return old.first(tag).get(code) if given in ("", NO_TITLE) else given
+
+    parts = (("245", "a"), ("100", "a"), ("020", "a"), ("264", "c"), ("264", "b"))
+    return brief_record(*(part(*each) for each in parts))

@@ -13,7 +13,8 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 
 def write_table(path: Path, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """xlsx if the name ends that way, otherwise CSV."""
+    if path.suffix.lower() not in (".csv", ".xlsx"):
+        raise BadInput(f"End the name {path.name} in .xlsx or .csv, to say which is wanted.")
     cleaned = ([xml.FORBIDDEN.sub("", cell) for cell in row] for row in chain([headings], rows))
     with replacing(path) as draft:
         if path.suffix.lower() == ".xlsx":

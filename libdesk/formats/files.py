@@ -10,12 +10,17 @@ from typing import BinaryIO
 
 from ..model import barcodes
 from ..model.errors import BadInput
-from . import iso2709, itemlist, marcjson, marcxml, mrk, tables
+from . import iso2709, itemlist, marcjson, marcxml, mrk, patronlist, tables
 from .decoding import marked_encoding, open_text
 from .itemlist import Listed
 from .reading import Broken, Parsed
 
 MAX_BARCODE_FILE_SIZE = 5_000_000
+_HEADINGS = {
+    **itemlist.HEADINGS,
+    **patronlist.HEADINGS,
+    "barcode": (*itemlist.BARCODE_HEADINGS, *patronlist.CARD_HEADINGS),
+}
 _HEAD_SIZE = 100_000
 _ZIP = b"PK\x03\x04"
 _UNREADABLE = {
@@ -25,7 +30,8 @@ _UNREADABLE = {
 }
 _UNKNOWN = (
     "This is neither MARC nor a list with known headings. A list needs a row of headings with "
-    "“barcode” or “title”; it may also have author, call number, location, ISBN and volume."
+    "“barcode” or “title”; it may also have author, call number, location, ISBN and volume. "
+    "A list of patrons needs “barcode” and “last name”."
 )
 
 
@@ -36,7 +42,7 @@ class Remark:
     message: str
 
 
-Entry = Parsed | Listed | Broken | Remark
+Entry = Parsed | Listed | patronlist.Enrolled | Broken | Remark
 
 
 @contextmanager
@@ -59,7 +65,7 @@ def entries(stream: BinaryIO, encoding: str = "") -> Iterator[Entry]:
         empty &= isinstance(entry, Remark)
         yield entry
     if empty:
-        raise BadInput("There are no MARC records or item rows in it. Check the export.")
+        raise BadInput("There are no MARC records or rows in it. Check the export.")
 
 
 def barcode_list(path: Path) -> list[str]:
@@ -108,7 +114,7 @@ def _is_binary(head: bytes) -> bool:
 def _entries(stream: BinaryIO, encoding: str) -> Iterator[Entry]:
     head = _head(stream)
     if head.startswith(_ZIP):
-        yield from _rows(list(tables.workbook(stream, itemlist.HEADINGS)))
+        yield from _rows(list(tables.workbook(stream, _HEADINGS)))
     elif re.search(rb"\d{12}\x1e", head):
         yield from iso2709.read(stream)
     elif _is_binary(head):
@@ -127,17 +133,20 @@ def _entries(stream: BinaryIO, encoding: str) -> Iterator[Entry]:
             elif re.search(r'"(leader|fields)"\s*:', start):
                 yield from marcjson.read(text)
             elif start:
-                yield from _rows([tables.delimited(text, itemlist.HEADINGS)])
+                yield from _rows([tables.delimited(text, _HEADINGS)])
         finally:
             if not stream.closed:
                 text.detach()
 
 
 def _rows(sheets: list[tables.Sheet]) -> Iterator[Entry]:
-    lists = [sheet for sheet in sheets if sheet.columns.keys() & {"barcode", "title"}]
+    lists = [sheet for sheet in sheets if sheet.columns.keys() & {"barcode", "title", "last name"}]
     if not lists:
         raise BadInput(_UNKNOWN)
     for sheet in lists:
+        if "last name" in sheet.columns and not sheet.columns.keys() & {"call number", "isbn"}:
+            yield from patronlist.read(sheet)
+            continue
         if "barcode" not in sheet.columns:
             yield Remark("No column is headed “barcode”, so these items cannot be scanned.")
         yield from itemlist.read(sheet)

@@ -8,6 +8,7 @@ from ..model import barcodes
 from ..model.catalog import Holding, Item, ItemType
 from ..model.errors import BadInput
 from ..model.marc import MarcRecord
+from ..model.status import Status
 from . import bib, mfhd
 from .reading import Broken
 from .tables import Headings, Row, Sheet
@@ -88,7 +89,7 @@ def checked_cells(sheet: Sheet, row: Row) -> dict[str, str]:
 
 def whole_number(text: str) -> str:
     """Undo the ".00" or the thousands separators that a number format adds."""
-    if re.fullmatch(r"\d{1,3}(,\d{3})+(\.0+)?|\d{1,3}(\.\d{3}){2,}(,0+)?", text):
+    if re.fullmatch(r"\d{1,3}(,\d{3})+(\.0+)?|\d{1,3}(\.\d{3}){3,}(,0+)?", text):
         return re.sub(r"[.,]0{1,2}$|[.,]", "", text)
     return re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", text)
 
@@ -102,13 +103,18 @@ def _listed(sheet: Sheet, row: Row) -> Listed:
         isbn, warning = "", SPOILED.format(what="ISBN", value=isbn)
     elif re.fullmatch(r"\d{6,8}[\dXx]", isbn):
         isbn = isbn.zfill(10)
+    statuses, typed = mfhd.statuses(cells["status"]), sheet.named(row).get("barcode", "")
+    if Status.NOT_IN_PLACE in statuses:
+        warning = f"The status “{cells['status']}” is not known, and reads as “Not on the shelf”."
+    elif cells["barcode"] not in ("", typed):
+        warning = f"The barcode “{typed}” was read as the number {cells['barcode']}."
     where = mfhd.location(cells["location"])
     item = Item(
         id="",
         barcodes=mfhd.barcodes(cells["barcode"]),
         enumeration=whole_number(cells["volume"]),
         copy=whole_number(cells["copy"]),
-        statuses=mfhd.statuses(cells["status"]),
+        statuses=statuses,
         permanent_location=where,
         permanent_type=ItemType(cells["item type"]) if cells["item type"] else None,
         notes=(cells["note"],) if cells["note"] else (),

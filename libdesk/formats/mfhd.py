@@ -18,7 +18,9 @@ _STATUS_WORDS = {
     "available": Status.NOT_CHARGED,
     "on the shelf": Status.NOT_CHARGED,
     "on shelf": Status.NOT_CHARGED,
-    "in": Status.NOT_CHARGED,
+    **dict.fromkeys(("in", "checked in", "in library", "shelved", "returned"), Status.NOT_CHARGED),
+    **dict.fromkeys(("borrowed", "issued", "lent"), Status.CHARGED),
+    **dict.fromkeys(("reference", "not for loan"), Status.LIBRARY_USE_ONLY),
     "out": Status.CHARGED,
     "loaned": Status.CHARGED,
     "on loan": Status.CHARGED,
@@ -78,6 +80,8 @@ def statuses(text: str) -> tuple[Status, ...]:
         Status.named(word) or _STATUS_WORDS.get(word.strip().lower(), Status.NOT_IN_PLACE)
         for word in text.split(",")
     }
+    if found == {Status.LIBRARY_USE_ONLY}:
+        found.add(Status.NOT_CHARGED)
     return tuple(sorted(found))
 
 

@@ -150,6 +150,11 @@ def _cell_text(cell: Any) -> str:
     value = cell.value
     if isinstance(value, date):
         return (value.date() if isinstance(value, datetime) else value).isoformat()
+    # A Dewey number such as 005.130 is a number whose format shows its zeros.
+    if type(value) in (int, float) and (
+        shown := re.fullmatch(r"0+\.(0+)", cell.number_format or "")
+    ):
+        return f"{value:0{len(shown[0])}.{len(shown[1])}f}"
     if isinstance(value, bool) or not isinstance(value, int | float) or value != int(value):
         return "" if value is None else str(value)
     digits = str(int(value))

@@ -38,7 +38,7 @@ _SEGMENT_MARKS = re.compile(r"(?<=\d)[/'′](?=\.?\d)")
 _CAPTIONS = "VOLUME|VOL|BAND|BD|TOME|HEFT|NO|NR|PART|PT|COPY|COP|REEL"
 _PARTS = re.compile(
     rf"(?P<caption>{_CAPTIONS})(?![^\W\d])"
-    r"|(?P<cutter>[^\W\d_]+\d+(?:[^\W\d_]+(?![^\W_]))?)"
+    r"|(?P<cutter>[^\W\d_]+\d+)(?P<work>[^\W\d_]+(?![^\W_]))?"
     r"|(?P<number>\d+)(?P<suffix>[^\W\d_]*(?![^\W_]))?"
     r"|(?P<word>[^\W\d_]+)"
 )
@@ -63,6 +63,9 @@ def shelf_key(call_number: str, scheme: str | None = None) -> str:
 
 def key_parts(call_number: str, scheme: Scheme | None = None) -> tuple[str, str]:
     """The keys of the prefix and of the number itself."""
+    # Among capitals, "v10" is a volume and not a cutter.
+    if not call_number.islower():
+        call_number = re.sub(r"(?<=\d\s)([vc])(?=\d)", r"\1.", call_number)
     text = _plain(call_number).replace("(LC)", "").strip()
     scheme = scheme or _guess(text)
     if scheme is Scheme.NLM and (found := _NLM_LETTERS_ONLY.match(text)):
@@ -92,8 +95,8 @@ def volume_key(text: str) -> str:
     for token in _WORDS_AND_NUMBERS.findall(_plain(text)):
         if token.isdecimal():
             parts.append(_number(token))
-        elif after_caption and (roman := _ROMAN.fullmatch(token)):
-            parts.append(_number(str(10 * len(roman[1]) + _ROMAN_UNITS.index(roman[2]))))
+        elif after_caption and (roman := _roman(token)):
+            parts.append(roman)
         elif token not in _VOLUME_CAPTIONS:
             parts.append(token)
         after_caption = token in _VOLUME_CAPTIONS
@@ -129,6 +132,11 @@ def _number(digits: str) -> str:
     return chr(ord("0") + min(len(digits), 16)) + digits
 
 
+def _roman(word: str) -> str:
+    found = _ROMAN.fullmatch(word)
+    return _number(str(10 * len(found[1]) + _ROMAN_UNITS.index(found[2]))) if found else ""
+
+
 def _natural(text: str) -> str:
     tokens = _WORDS_AND_NUMBERS.findall(text)
     key = " ".join(_number(t) if t.isdecimal() else _SAME_CAPTION.get(t, t) for t in tokens)
@@ -146,6 +154,11 @@ def _cutters(text: str) -> str:
     for part in _PARTS.finditer(_UNDOTTED_VOLUME.sub(r"\1.", text)):
         if part["number"]:
             key += f" {_number(part['number'])}{part['suffix'] or ''}"
+        elif part["work"]:
+            # K58s is a work by K58, so it files before the next author, K581.
+            key += f" {part['cutter']}!{part['work']}"
+        elif key.endswith((" V", " PT", " NO", " BD")) and (roman := _roman(part[0])):
+            key += f" {roman}"
         else:
             key += f" {_SAME_CAPTION.get(part[0], part[0])}"
     return key

@@ -19,3 +19,7 @@ class Refused(DeskError):
 
 class Unreachable(DeskError):
     """A service gave no usable answer. This never means "not found"."""
+
+
+class OutcomeUnknown(Unreachable):
+    """A write was sent and its answer lost. It must not be sent again blindly."""

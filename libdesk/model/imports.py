@@ -63,24 +63,42 @@ class Identity:
 
     title: str
     author: str
+    year: int | None
+    source: str
+    """Who gave it its control number (MARC 003)."""
     system_number: str
     numbers: frozenset[str]
-    """Standard numbers and item barcodes."""
+    barcodes: frozenset[str]
 
     def same_as(self, other: "Identity", *, in_one_import: bool) -> bool:
         """A later export may correct a title; one export does not spell a title two ways."""
         if self.system_number and other.system_number:
             return self.system_number == other.system_number
-        shares_number = bool(self.numbers & other.numbers)
-        authors_agree = not (self.author and other.author) or _alike(self.author, other.author)
-        if self.title == other.title:
-            return authors_agree or shares_number
-        if in_one_import:
+        is_same_title = self.title == other.title
+        if self.numbers & other.numbers or self.barcodes & other.barcodes:
+            return is_same_title or not in_one_import
+        one_author = bool(self.author and other.author and alike(self.author, other.author))
+        # Numbers that differ may be a correction, if the author is the same.
+        if (
+            _differ(self.source, other.source)
+            or (self.author and other.author and not one_author)
+            or (self.numbers and other.numbers and not (one_author and self.year == other.year))
+            or (_differ(self.year, other.year) and not one_author)
+        ):
             return False
-        return shares_number or (authors_agree and _alike(self.title, other.title))
+        if is_same_title:
+            return True
+        has_same_author = one_author or not (self.author or other.author)
+        has_other_copies = bool(self.barcodes and other.barcodes)
+        is_correction = has_same_author and alike(self.title, other.title)
+        return is_correction and not in_one_import and not has_other_copies
 
 
-def _alike(one: str, other: str) -> bool:
+def _differ(one: object, other: object) -> bool:
+    return bool(one and other and one != other)
+
+
+def alike(one: str, other: str) -> bool:
     shorter, longer = sorted((one, other), key=len)
     if f"{longer} ".startswith(f"{shorter} "):
         return True

@@ -1,17 +1,70 @@
 """Patrons, with no more about them than the desk needs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
+from enum import StrEnum
+
+from .text import fold, joined
+
+
+class IdKind(StrEnum):
+    BARCODE = "barcode"
+    INSTITUTION = "institution"
+    SSN = "ssn"
+
+
+@dataclass(frozen=True, slots=True)
+class Credentials:
+    """What a patron gave to be known by. It is never stored."""
+
+    number: str = field(repr=False)
+    kind: IdKind = IdKind.BARCODE
+    last_name: str = ""
 
 
 @dataclass(frozen=True, slots=True)
 class Patron:
     id: str
+    """Empty while the library system has not confirmed who this is."""
     barcode: str
-    last_name: str
+    last_name: str = ""
     first_name: str = ""
     group: str = ""
     email: str = ""
     institution_id: str = ""
     expires: date | None = None
     notes: tuple[str, ...] = ()
+    blocks: tuple[str, ...] = ()
+    group_id: str = ""
+    home_id: str = ""
+
+    @property
+    def name(self) -> str:
+        return joined(self.last_name, self.first_name, by=", ") or masked(self.barcode)
+
+    @property
+    def shelf_name(self) -> str:
+        """For anywhere the public can see: four letters and four digits."""
+        letters = "".join(filter(str.isalpha, self.last_name.upper()))
+        return joined(letters[:4], self.barcode.replace(" ", "")[-4:])
+
+    def bare(self) -> "Patron":
+        """Only what it takes to act for them later."""
+        known_by = "" if self.barcode else self.institution_id
+        return Patron(
+            self.id,
+            self.barcode,
+            self.last_name,
+            institution_id=known_by,
+            group_id=self.group_id,
+            home_id=self.home_id,
+        )
+
+
+def masked(card: str) -> str:
+    return "Card …" + card.strip()[-4:] * (len(card.strip()) > 7)
+
+
+def name_key(name: str) -> str:
+    """So that "Delacroix" finds "De la Croix", and "Chavez" finds "Chávez"."""
+    return fold(name).replace(" ", "")

@@ -10,6 +10,19 @@ class Outcome(StrEnum):
     FOUND = "found"
     NOT_FOUND = "not_found"
     ERROR = "error"
+    PATRON = "patron"
+    AMBIGUOUS = "ambiguous"
+
+
+class Mode(StrEnum):
+    """What scanning a book does."""
+
+    LOOK_UP = "lookup"
+    FILL = "fill"
+
+    @property
+    def words(self) -> str:
+        return {Mode.LOOK_UP: "Look up", Mode.FILL: "Fill requests"}[self]
 
 
 class Tone(StrEnum):
@@ -26,6 +39,12 @@ class Verdict:
     tone: Tone
     word: str
     advice: str = ""
+    patron: str = ""
+    """Whom it concerns. This is shown with the word, but never stored."""
+
+    @property
+    def headline(self) -> str:
+        return f"{self.word}: {self.patron}" if self.patron else self.word
 
 
 LOOKING = Verdict(Tone.WAITING, "Looking up…")
@@ -47,3 +66,4 @@ class Scan:
     title: str = ""
     call_number: str = ""
     location: str = ""
+    mode: Mode = Mode.LOOK_UP

@@ -94,7 +94,7 @@ def _entries(paths: Sequence[Path], options: Options) -> Iterator[tuple[Path, "E
 
 
 def _load(loader: Loader, file: str, entry: "Entry", profile: str, report: Report) -> None:
-    from ..formats import files, mfhd, profiles
+    from ..formats import files, mfhd, patronlist, profiles
     from ..formats.itemlist import Listed
     from ..formats.reading import Broken
 
@@ -104,7 +104,9 @@ def _load(loader: Loader, file: str, entry: "Entry", profile: str, report: Repor
     try:
         if isinstance(entry, Broken):
             raise BadInput(entry.reason)
-        if isinstance(entry, Listed):
+        if isinstance(entry, patronlist.Enrolled):
+            notes = loader.put_patron(entry.patron)
+        elif isinstance(entry, Listed):
             notes = loader.put_listed(entry.record, entry.holding, has_status=entry.has_status)
         elif entry.record.is_holding or (entry.record.all("004") and not entry.record.all("245")):
             notes = loader.put_holding(entry.record, mfhd.from_record(entry.record))

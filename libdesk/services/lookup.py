@@ -6,6 +6,8 @@ from ..model import barcodes, numbers
 from ..model.catalog import By, Copy, Holding, Title
 from ..model.errors import BadInput
 from ..model.marc import MarcRecord
+from ..model.patrons import Patron
+from ..model.requests import Request
 from ..model.search import Hit
 from ..ports import Catalog
 
@@ -20,6 +22,10 @@ class Match:
     """The items that were meant. A bound-with is one item, here once for each of its titles."""
     replaced: bool = False
     """Whether the barcode is one that those items no longer use."""
+    patrons: tuple[Patron, ...] = ()
+    """For a scan: those whose card it is."""
+    request: Request | None = None
+    """For a scan: the request that the item is wanted for."""
 
     @property
     def item_ids(self) -> set[str]:

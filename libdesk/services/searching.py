@@ -57,6 +57,7 @@ class Searching:
         digits = sum(char.isdigit() for char in text)
         if not digits:
             yield words
+            yield partial(shelved, text)
             return
         # "1984" is more likely a title than a barcode, and "B12" a vitamin than a class.
         if digits > 4:
@@ -70,7 +71,7 @@ class Searching:
         if digits <= 4:
             yield partial(numbered, By.BARCODE, text)
         for by in (By.ISBN, By.ISSN, By.OCLC, By.BIB):
-            if " " not in text and numbers.comparable(by, text):
+            if (by is By.ISBN or " " not in text) and numbers.comparable(by, text):
                 yield partial(numbered, by, text)
         yield partial(shelved, text)
 

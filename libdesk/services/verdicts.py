@@ -1,10 +1,14 @@
 """What to tell a clerk who has this book in hand."""
 
+from collections.abc import Sequence
+
 from ..model import barcodes, numbers
 from ..model.catalog import By, Copy, availability_words
+from ..model.patrons import Patron
+from ..model.requests import Request, State
 from ..model.scans import Tone, Verdict
 from ..model.status import ON_LOAN, Status
-from ..model.text import counted, joined, moment
+from ..model.text import counted, day, joined, moment
 from .lookup import Match
 
 _FOUND_AGAIN = "It has turned up: clear that status before you shelve it."
@@ -63,6 +67,10 @@ def verdict(scanned: str, match: Match) -> Verdict:
         return Verdict(Tone.ALERT, counted(len(match.item_ids), "item"), advice)
     copy = match.copies[0]
     tone, word, advice = _for_copy(copy)
+    who = ""
+    if match.request and tone is not Tone.ALERT:
+        tone, who = Tone.NOTICE, match.request.patron.shelf_name
+        word, advice = _for_request(match.request, copy)
     remarks = [f"Note: {note}" for note in copy.item.notes]
     if match.replaced:
         successor = f"by {copy.item.barcode}" if copy.item.barcode else "and the item has none now"
@@ -73,7 +81,44 @@ def verdict(scanned: str, match: Match) -> Verdict:
         remarks.append(f"{len(match.titles)} titles are bound together.")
     if copy.title.suppressed or copy.holding.suppressed:
         remarks.append("Hidden from the public catalogue.")
-    return Verdict(tone, word, joined(advice, *remarks, by=" · ").replace(". · ", ". "))
+    return Verdict(tone, word, joined(advice, *remarks, by=" · ").replace(". · ", ". "), who)
+
+
+def for_patrons(patrons: Sequence[Patron], blocks: Sequence[str]) -> Verdict:
+    """The stored part of this verdict says nothing about them."""
+    if len(patrons) > 1:
+        return Verdict(Tone.NOTICE, "Several patrons", "They share this card number. Choose one.")
+    if not patrons[0].last_name:
+        return Verdict(Tone.NOTICE, "Patron", "Voyager needs their last name too.")
+    if blocks:
+        return Verdict(Tone.ALERT, "Patron", "The card is blocked or has expired.", patrons[0].name)
+    return Verdict(Tone.GOOD, "Patron", "Scan or pick a book to request it.", patrons[0].name)
+
+
+def routed(request: Request | None, copy: Copy) -> Verdict:
+    if request is None:
+        return Verdict(Tone.GOOD, "Shelve", f"Nobody is waiting. {_shelve(copy)}")
+    word, advice = _for_request(request, copy)
+    return Verdict(Tone.NOTICE, word, advice, request.patron.shelf_name)
+
+
+def _for_request(request: Request, copy: Copy) -> tuple[str, str]:
+    pickup = request.pickup or "its pickup place"
+    if request.state is State.READY:
+        until = f" until {day(request.expires)}" if request.expires else ""
+        return "Hold shelf", f"Keep it at {pickup}{until}."
+    if request.state is State.TRANSIT:
+        return "In transit", f"Send it to {pickup}."
+    if request.state is not State.OPEN:
+        return f"Hold {request.state}", "Take it off the hold shelf, and clear the request."
+    is_out = not ON_LOAN.isdisjoint(copy.item.statuses)
+    step = "It is still on loan: check it in." if is_out else "Do not shelve it."
+    return "Someone is waiting", f"{request.kind.words} for pickup at {pickup}. {step}"
+
+
+def _shelve(copy: Copy) -> str:
+    home = joined(copy.place, copy.shelf_mark, by=" · ")
+    return f"Shelve: {home}" if home else "It has no location or call number."
 
 
 def why_not_found(scanned: str) -> str:
@@ -92,9 +137,7 @@ def _for_copy(copy: Copy) -> tuple[Tone, str, str]:
     item = copy.item
     unknown = (Tone.NOTICE, "Status not known", "{shelve}")
     tone, word, advice = next((v for s, v in _BY_STATUS.items() if s in item.statuses), unknown)
-    home = joined(copy.place, copy.shelf_mark, by=" · ")
-    shelve = f"Shelve: {home}" if home else "It has no location or call number."
-    advice = advice.format(shelve=shelve, place=copy.place or "its library")
+    advice = advice.format(shelve=_shelve(copy), place=copy.place or "its library")
     if item.due and not ON_LOAN.isdisjoint(item.statuses):
         advice = f"Due {moment(item.due)}. {advice}"
     return tone, word, advice

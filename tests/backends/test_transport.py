@@ -51,12 +51,12 @@ def test_the_timeout_covers_the_whole_reply(drips):
 
 def test_the_size_cap_counts_unpacked_bytes():
     packed = gzip.compress(bytes(31_000_000))
-    with pytest.raises(BadInput, match="30 MB"):
+    with pytest.raises(Unreachable, match="30 MB"):
         read(lambda request: request.reply(packed, Content_Encoding="gzip"))
 
 
 def test_a_redirect_is_not_followed():
-    with pytest.raises(BadInput, match="has moved"):
+    with pytest.raises(Unreachable, match="has moved"):
         read(lambda request: request.reply("", 302, Location="/elsewhere"))
 
 

@@ -188,6 +188,10 @@ def test_the_doctor_and_the_docs_cover_all_that_is_read(remote, voyager):
         remote.searching.search(
             Query(words, location="main", language="eng", year_to=2030, available=True)
         )
+    (patron,) = remote.patrons.search("sample")
+    remote.patrons.account(patron)
+    remote.pulling.pull_list()
+    assert not {"SSAN", "PATRON_PIN", "BIRTH_DATE"} & {column for _, column in voyager.columns_read}
     listed = {
         (t, c) for group in checks.GROUPS.values() for t, cs in group.items() for c in cs.split()
     }

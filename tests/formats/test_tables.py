@@ -62,6 +62,13 @@ def test_a_list_reads_the_same_however_it_was_saved(data):
     assert rows(data) == ROWS
 
 
+def test_a_dewey_number_keeps_the_zeros_that_its_cell_shows():
+    data = workbook(
+        ["barcode", "title", "call no"], ["1.234.567", "T", 5.13], formats={"C2": "000.000"}
+    )
+    assert rows(data) == [("1.234.567", "T", "005.130")]
+
+
 def test_a_cyrillic_code_page_is_recognised_and_named():
     titles = ["Преступление и наказание", "Мастер и Маргарита", "Война и мир", "Мёртвые души"]
     data = ("barcode,title\n" + "".join(f"{n},{t}\n" for n, t in enumerate(titles))).encode(

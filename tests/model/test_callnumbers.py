@@ -12,10 +12,12 @@ from tests.support import real
 SHELVES = {
     "lc": """D21 .A1|D21.1.D58 1981|D21.15 .A2|D21.2 .A2|D761 .W54|DA1 .B2|M3 .G32 1972q
         |M3 G32 2017q vol. 5|PR6017.S5 Z498|PR6017.S5 Z5|PZ7.R79 Ha 1998|PZ7.R79 Har 1997
-        |Q1 .N2|Q1 .N2 v.2|Q1 .N2 vol. 9|Q1 .N2 v.10|Q1 .N2 v.10 pt.2|Q1 .N2 v.10 pt.11|Q1 .N21
+        |Q1 .N2|Q1 .N2 v.2|Q1 .N2 v.V|Q1 .N2 vol. 9
+        |Q1 .N2 v.10|Q1 .N2 v.10 pt.2|Q1 .N2 v.10 pt.11|Q1 .N2 v11|Q1 .N2a|Q1 .N21
         |QA76 .B3 1999 v2|QA76 .B3 1999 v10|QA76 .B3 1999b|Folio A1 .A1|Ref A1 .A1|REF Z253 .U69""",
     "dewey": """001.9 ABC|020 R19|92 LIN|500 A11|500 A2|500.1 A1|641.5 COR|641.5/945 FOO|641.6 ABE
-        |813.54 K58c|813.54 K58i v.2|813.54 K58i v.10|J 001 AAA|J 599.75 SMI|REF 031 WOR""",
+        |813.54 K58c|813.54 K58i v.2|813.54 K58i v.10|813.54 K581
+        |J 001 AAA|J 599.75 SMI|REF 031 WOR""",
     "sudoc": """A 1.2:F 76|A 1.10:899|A 1.10:900|A 1.10:1000|A 13.2:T 73/998|A 13.2:T 73/2004
         |A 13.2:T 73/DRAFT|A 13.2:T 73/2|A 13.2:T 731|A 13.2/2:A 1|AE 1.1:1
         |Y 4.AG 8:9|Y 4.AG 8:10""",

@@ -105,9 +105,12 @@ def test_copies_spread_over_two_records_are_all_kept(desk, load):
         (book(1, "Moby Dick"), book(1, "Calculus")),
         (book(1, "Report 1"), book(1, "Report 2")),
         (book(1, "Poems", "100 1  $aKeats"), book(1, "Poems", "100 1  $aDickinson")),
+        (book(1, "Annual report", "003 A"), book(1, "Annual report", "003 B")),
+        (book(1, "Poems", "020    $a0262033844"), book(1, "Poems", "020    $a0716703440")),
+        (book(1, "History"), book(1, "History of Peru", "100 1  $aPrescott")),
         (book(1, "Same", "907    $a.b10000011"), book(1, "Same", "907    $a.b10000022")),
     ],
-    ids=range(4),
+    ids=range(7),
 )
 def test_different_records_with_one_control_number_are_both_kept(desk, load, pair, together):
     reports = [load(list(pair))] if together else [load([each]) for each in pair]
@@ -179,6 +182,32 @@ def test_a_list_adds_to_full_records_without_spoiling_them(desk, load):
     assert (first.title.title, first.place, first.shelf_mark) == ("Full title", "Annex", "Q1")
     assert not first.item.available
     assert (second.title.id, second.place, stored(desk)) == ("1", "MAIN", (1, 2, 2))
+
+
+def test_blank_cells_keep_what_a_brief_title_had_and_a_new_title_is_reported(desk, load):
+    load(HEADINGS + "01,Emma,Austen,Q1,Main,9780141439587,\n")
+    load("barcode,title,author,location\n01,Emma,,Annex\n", "barcode,isbn\n01,9780141439587\n")
+    (found,) = desk.lookup.find("9780141439587").titles
+    assert (found.title, found.author, stored(desk)) == ("Emma", "Austen", (1, 1, 1))
+    assert "was on “Emma”" in load("barcode,title\n01,Dracula\n").problems[0].message
+
+
+def test_a_row_that_contradicts_the_library_is_reported(desk, load):
+    load([book(1, "Middlemarch", "852    $bx", "876    $pNEW$rOLD")])
+    report = load("barcode,title,status\nOLD,Middlemarch,\nNEW,Another,Checked in\n7,X,Odd\n")
+    for problem, words in zip(report.problems, ("replaced", "not “Another”", "“Odd”"), strict=True):
+        assert words in problem.message
+    assert desk.lookup.find("NEW").copies[0].item.available
+
+
+def test_a_holdings_record_moves_with_its_004_and_another_systems_stays_apart(desk, load):
+    load([book(1, "Cats"), book(2, "Dogs"), book(3, "Mice"), mfhd(7, 1, "876    $a9$p123")])
+    load([mfhd(7, 2, "876    $a9$p123")])
+    load([mfhd(7, 3, "876    $a9$p456")])
+    assert [[t.title for t in desk.lookup.find(code).titles] for code in ("123", "456")] == [
+        ["Dogs"],
+        ["Mice"],
+    ]
 
 
 def test_a_full_record_takes_over_from_a_brief_one(desk, load):

@@ -82,6 +82,9 @@ def test_scans_are_stored_before_they_are_answered(sample, open_desk):
 def test_the_sample_has_its_titles_and_its_examples_work(sample):
     with sample.library.reading() as db:
         assert db.execute("SELECT count(*) FROM titles").fetchone()[0] >= 150
-    assert {scan(sample, barcode).outcome for barcode, _ in sample.examples()} == {Outcome.FOUND}
+    assert {scan(sample, barcode).outcome for barcode, _ in sample.examples()} == {
+        Outcome.FOUND,
+        Outcome.PATRON,
+    }
     serial = sample.lookup.find("9001", By.BIB).titles[0]
     assert [item.enumeration for item in items(serial)] == [f"v.{n}" for n in range(1, 241)]

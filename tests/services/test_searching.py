@@ -90,6 +90,8 @@ def test_pages_cover_every_hit_once_and_the_best_comes_first(desk, load):
 def test_a_title_with_no_holdings_is_found_by_its_own_call_number(desk, load):
     load([book(1, "Report", "086 0  $aHE 20.7002:C 81/2")])
     assert titles(desk, "HE 20.7002:C 81") == ["Report"]
+    load([book(2, "Novel", "852    $bx$hFIC$iSMI")])
+    assert titles(desk, "fic smi") == ["Novel"]
 
 
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=150)

@@ -42,6 +42,7 @@ class Voyager:
         self.db.execute("PRAGMA case_sensitive_like = ON")
         self.db.create_function("CAST_TO_RAW", 1, lambda text: text and text.encode("latin-1"))
         self.db.create_function("CAST_TO_VARCHAR2", 1, lambda raw: raw.decode("latin-1"))
+        self.db.create_function("TRANSLATE", 3, _translate)
         for table, columns in TABLES.items():
             self.db.execute(f"CREATE TABLE {SCHEMA}.{table} ({', '.join(columns)})")
             for column in columns:
@@ -130,6 +131,10 @@ def _stored(value):
     return value.isoformat() if isinstance(value, datetime) else value
 
 
+def _translate(text, old, new):
+    return text and text.translate(str.maketrans(old[: len(new)], new, old[len(new) :]))
+
+
 def _seven_bit(text):
     return text.encode("ascii", "replace").decode()
 
@@ -173,5 +178,5 @@ def _kind(column):
         return _kind(column.selects[0])
     if isinstance(column, exp.Literal):
         return "t" * column.is_string
-    named = None if isinstance(column, exp.Count) else column.find(exp.Column)
+    named = None if isinstance(column, exp.Count | exp.Case) else column.find(exp.Column)
     return COLUMN_TYPES.get(named.name, "") if named else ""

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from datetime import datetime
 
-from libdesk.model.catalog import By
+from libdesk.model.catalog import By, Location
 from tests.support import raw
 
 _HEADINGS = {
@@ -30,6 +30,42 @@ def stock(voyager, desk):
     voyager.add("ITEM_TYPE", item_type_id=0, item_type_code="zero", item_type_name="Nothing")
     for title in desk.catalog.find(By.BIB, ids):
         add_title(voyager, title, desk.catalog.marc(title.id))
+    for patron in {p.id: p for letter in "sedolm" for p in desk.patrons.search(letter)}.values():
+        _add_patron(voyager, patron)
+    for code in ("desk", "med"):
+        voyager.add(
+            "CIRC_POLICY_LOCS",
+            location_id=_id(voyager, "LOCATION", Location(code)),
+            pickup_location="Y",
+        )
+    voyager.add("REQUEST_GROUP", group_id=3, group_name="Main campus")
+    voyager.add("VOYAGER_DATABASES", db_id=1, db_code="LOCAL")
+
+
+def _add_patron(voyager, patron):
+    key = int(patron.id)
+    voyager.add(
+        "PATRON",
+        patron_id=key,
+        last_name=patron.last_name,
+        first_name=patron.first_name,
+        normal_last_name=patron.last_name.upper(),
+        normal_first_name=patron.first_name.upper(),
+        institution_id=patron.institution_id,
+        expire_date=datetime.combine(patron.expires, datetime.min.time()),
+        ssan=f"00000000{key}",
+    )
+    voyager.add("PATRON_GROUP", patron_group_id=key, patron_group_name=patron.group)
+    for card, status in ((f"OLD{key}", 2), (patron.barcode, 1)):
+        voyager.add(
+            "PATRON_BARCODE",
+            patron_id=key,
+            patron_group_id=key,
+            patron_barcode=card,
+            barcode_status=status,
+        )
+    for note in patron.notes:
+        voyager.add("PATRON_NOTES", patron_id=key, note=note)
 
 
 def cesu8(text):

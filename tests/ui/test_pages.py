@@ -99,7 +99,7 @@ def test_a_file_of_barcodes_in_and_the_list_out(window, settle, saved, tmp_path)
         (UNKNOWN, "Not found"),
     ] * 30
     window.scan_page.load([tmp_path / "missing.txt"])
-    assert "missing.txt" in settle(window).notice.text()
+    assert "missing.txt" in settle(window).notice.text.text()
 
 
 def test_markup_in_a_record_stays_text(desk, load, open_window, settle):

@@ -93,11 +93,11 @@ def test_a_scan_does_not_choose_from_an_open_menu(window, keyboard):
     assert (listed(window), chosen) == ([ON_SHELF], [])
 
 
-def test_a_scan_leaves_half_typed_text_alone(window, keyboard):
-    keyboard.type("04", gap=200)
+def test_half_typed_text_joins_neither_a_scan_nor_the_next_barcode(window, keyboard):
+    keyboard.type("39", gap=200)
     keyboard.pause()
     keyboard.type(ON_SHELF + "\r")
-    keyboard.type("17\r", gap=200)
+    keyboard.type("0417\r", gap=200)
     assert listed(window) == [ON_SHELF, "0417"]
 
 
@@ -131,4 +131,7 @@ def test_pasting_a_list(window, qtbot, settle, in_field):
     settle(window)
     QApplication.clipboard().clear()
     assert listed(window) == [ON_SHELF, "P 123", ON_LOAN]
-    assert window.header.banner.verdict.advice == "2 found, 1 not found."
+    assert (
+        window.header.banner.verdict.advice
+        == "2 found, 1 not found. Look at the 2 marked in the list."
+    )

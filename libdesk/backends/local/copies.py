@@ -175,13 +175,24 @@ class CopyWriter:
             sql = f"SELECT id, run FROM holdings h WHERE id {_OF_TITLE} AND {same_place}"
             return (None if title.is_new else self._db.execute(sql, wanted).fetchone()), None
         found = self._db.execute(
-            f"SELECT id, run, ref, id {_OF_TITLE} OR {awaits} OR {same_place} AS fits "
+            f"SELECT id, run, ref, id {_OF_TITLE} OR {awaits} AS ours, {same_place} AS is_there "
             "FROM holdings h WHERE ref IN (:ref, :own_ref) ORDER BY ref DESC",
             wanted,
         ).fetchone()
-        if found and not found["fits"] and found["ref"] == holding.id:
+        if found and found["ref"] == holding.id and not self._is_this_one(found, holding):
             return None, f"{holding.id}~{title.ref}"
         return found, holding.id
+
+    def _is_this_one(self, found: sqlite3.Row, holding: Holding) -> bool:
+        """Under another title, an id means the same holding only if more than the id agrees."""
+        if found["ours"]:
+            return True
+        sql = "SELECT plain FROM items i JOIN barcodes ON item_id = i.id WHERE holding_id = ?"
+        stored = {row[0] for row in self._db.execute(sql, (found["id"],))}
+        given = {barcodes.plain(item.barcode) for item in holding.items if item.barcode}
+        if stored and given:
+            return bool(stored & given)
+        return bool(found["is_there"] and (holding.call_number or found["run"] == self._run))
 
     def _find_item(
         self, title: StoredTitle, item: Item, notes: list[str]
@@ -206,7 +217,7 @@ class CopyWriter:
                 if not is_other_volume:
                     return row, ref or row["ref"]
         if labelled:
-            notes.append(f"Barcode {item.barcode} is on another item too. Both are kept.")
+            notes.append(f"Barcode {item.barcode} is on another item too.")
         is_anonymous = not (item.id or item.barcode or title.is_new)
         return (self.unlabelled(title, item) if is_anonymous else None), ref
 

@@ -2,14 +2,18 @@
 
 import sqlite3
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
 from ...model.errors import StorageError
 
 _LOCK_WAIT_SECONDS = 15
+WRITERS_TURN_SECONDS = 0.01
+"""A long task pauses this long between its transactions, so that others can write."""
 _CURES = {
     "SQLITE_FULL": "The disk is full. Free some space and try again.",
     "SQLITE_BUSY": "Another program is writing to it. Try again when that has finished.",
@@ -34,9 +38,11 @@ class Database:
         self,
         path: Path,
         file_format: FileFormat,
+        today: Callable[[], date] = date.today,
         fill: Callable[["Database"], None] | None = None,
     ) -> None:
-        """`fill` stocks a new file, in the transaction that creates it."""
+        """SQL can call `today()`. `fill` stocks a new file, in the transaction that creates it."""
+        self.today = today
         self.path = path
         self._format = file_format
         self._fill = fill
@@ -44,11 +50,11 @@ class Database:
 
     def reading(self) -> AbstractContextManager[sqlite3.Connection]:
         """One consistent view, which no writer blocks."""
-        return self._transaction("BEGIN")
+        return self._transaction(lambda db: db.execute("BEGIN"))
 
     def writing(self) -> AbstractContextManager[sqlite3.Connection]:
         """All or nothing. Inside another transaction it is part of that one."""
-        return self._transaction("BEGIN IMMEDIATE")
+        return self._transaction(self.begin_writing)
 
     def close(self) -> None:
         while self._connections:
@@ -59,6 +65,13 @@ class Database:
 
     def connection(self) -> sqlite3.Connection:
         return self._connections.get(threading.get_ident()) or self._open()
+
+    def begin_writing(self, db: sqlite3.Connection) -> None:
+        db.execute("PRAGMA busy_timeout = 0")
+        try:
+            _insist(db, "BEGIN IMMEDIATE")
+        finally:
+            db.execute(f"PRAGMA busy_timeout = {_LOCK_WAIT_SECONDS * 1000}")
 
     @contextmanager
     def explained(self) -> Iterator[None]:
@@ -75,13 +88,15 @@ class Database:
             ) from error
 
     @contextmanager
-    def _transaction(self, begin: str) -> Iterator[sqlite3.Connection]:
+    def _transaction(
+        self, begin: Callable[[sqlite3.Connection], object]
+    ) -> Iterator[sqlite3.Connection]:
         with self.explained():
             db = self.connection()
             if db.in_transaction:
                 yield db
                 return
-            db.execute(begin)
+            begin(db)
             try:
                 yield db
                 db.commit()
@@ -96,11 +111,13 @@ class Database:
             self.path, _LOCK_WAIT_SECONDS, isolation_level=None, check_same_thread=False
         )
         db.row_factory = sqlite3.Row
+        db.create_function("today", 0, lambda: self.today().isoformat(), deterministic=True)
         self._connections[threading.get_ident()] = db
         try:
             outdated = self._version(db) < len(self._format.migrations)
             db.execute(f"PRAGMA synchronous = {self._format.synchronous}")
             db.execute("PRAGMA foreign_keys = ON")
+            db.execute("PRAGMA secure_delete = FAST")
             db.execute("PRAGMA journal_size_limit = 33554432")
             if outdated:
                 self._migrate(db)
@@ -124,7 +141,7 @@ class Database:
         return int(version)
 
     def _migrate(self, db: sqlite3.Connection) -> None:
-        _use_write_ahead_log(db)
+        _insist(db, "PRAGMA journal_mode = WAL")
         with self.writing():
             # Another process may have got here first.
             version = self._version(db)
@@ -137,14 +154,13 @@ class Database:
                 self._fill(self)
 
 
-def _use_write_ahead_log(db: sqlite3.Connection) -> None:
-    """SQLite does not wait for this lock by itself, and two programs may start at once."""
-    for attempts_left in reversed(range(100)):
+def _insist(db: sqlite3.Connection, sql: str) -> sqlite3.Cursor:
+    """SQLite's own waiting backs off so far that it would miss the short gaps in an import."""
+    deadline = time.monotonic() + _LOCK_WAIT_SECONDS
+    while True:
         try:
-            db.execute("PRAGMA journal_mode = WAL")
+            return db.execute(sql)
         except sqlite3.OperationalError as error:
-            if error.sqlite_errorname != "SQLITE_BUSY" or not attempts_left:
+            if not error.sqlite_errorname.startswith("SQLITE_BUSY") or time.monotonic() > deadline:
                 raise
-            threading.Event().wait(0.05)
-        else:
-            return
+            time.sleep(0.001)

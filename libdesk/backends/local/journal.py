@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 
-from ...model.scans import Outcome, Scan, Tone, Verdict
+from ...model.scans import Mode, Outcome, Scan, Tone, Verdict
 from . import rows
 from .database import Database, FileFormat
 
@@ -14,6 +14,7 @@ CREATE TABLE scans (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     at TEXT NOT NULL,
     barcode TEXT NOT NULL,
+    mode TEXT NOT NULL,
     outcome TEXT NOT NULL,
     tone TEXT NOT NULL,
     word TEXT NOT NULL,
@@ -23,7 +24,8 @@ CREATE TABLE scans (
     location TEXT NOT NULL,
     listed INTEGER NOT NULL DEFAULT 1
 );
-CREATE INDEX listed_scans ON scans (id) WHERE listed
+CREATE INDEX listed_scans ON scans (id) WHERE listed;
+CREATE TABLE preferences (name TEXT PRIMARY KEY, value TEXT NOT NULL)
 """
 
 # NORMAL survives a crash of the program without waiting for the disk at every scan.
@@ -51,11 +53,20 @@ class LocalJournal:
         with self._database.writing() as db:
             db.execute("UPDATE scans SET listed = 0 WHERE listed AND outcome != 'pending'")
 
+    def preferences(self) -> dict[str, str]:
+        with self._database.reading() as db:
+            return dict(db.execute("SELECT name, value FROM preferences").fetchall())
+
+    def remember(self, name: str, value: str) -> None:
+        with self._database.writing() as db:
+            db.execute("REPLACE INTO preferences VALUES (?, ?)", (name, value))
+
 
 def _values(scan: Scan) -> dict[str, object]:
     return {
         "at": scan.at.isoformat(),
         "barcode": scan.barcode,
+        "mode": scan.mode.value,
         "outcome": scan.outcome.value,
         "tone": scan.verdict.tone.value,
         "word": scan.verdict.word,
@@ -71,6 +82,7 @@ def _scan(row: sqlite3.Row) -> Scan:
         barcode=row["barcode"],
         at=datetime.fromisoformat(row["at"]),
         id=row["id"],
+        mode=Mode(row["mode"]),
         outcome=Outcome(row["outcome"]),
         verdict=Verdict(Tone(row["tone"]), row["word"], row["advice"]),
         title=row["title"],

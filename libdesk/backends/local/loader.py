@@ -1,25 +1,25 @@
 """The Loader port: one import into the library file."""
 
-import sqlite3
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime
 
-from ...formats import bib
-from ...model import numbers
-from ...model.catalog import By, Holding, Location
+from ...model.catalog import Holding
 from ...model.errors import BadInput
 from ...model.imports import Report
 from ...model.marc import MarcRecord
+from ...model.patrons import Patron
 from ...model.text import counted
-from . import rows
-from .catalog import title_keys
+from . import patrons, rows
 from .copies import CopyWriter
-from .database import Database
+from .database import WRITERS_TURN_SECONDS, Database
+from .listed import ListWriter
 from .titles import StoredTitle, TitleWriter
 
 _SHARED = "(SELECT count(*) > 1 FROM title_holdings o WHERE o.holding_id = l.holding_id)"
+_NOT_IN_USE = "NOT EXISTS (SELECT 1 FROM requests WHERE item_id = items.id)"
 _HAS_ITEMS = "EXISTS (SELECT 1 FROM items WHERE items.holding_id = {})"
 
 
@@ -40,6 +40,8 @@ class LocalLoader:
         self._db = db
         self._titles = TitleWriter(db, self._run)
         self._copies = CopyWriter(db, self._run)
+        self._listed = ListWriter(db, self._run, self._titles, self._copies)
+        self._patrons = 0
 
     def put_title(self, record: MarcRecord, holdings: Sequence[Holding]) -> list[str]:
         with self._batch() as notes:
@@ -60,7 +62,12 @@ class LocalLoader:
             first, *others = (self._titles.numbered(c) or StoredTitle(0, c) for c in controls)
             others += filter(None, map(self._titles.numbered, bound))
             holding = replace(holding, id=holding.id or f"{controls[0]}-{holding.call_number}")
+            before = self._db.execute(
+                "SELECT id, marc FROM holdings WHERE ref = ?", (holding.id,)
+            ).fetchone()
             key = self._copies.put(first, holding, "mfhd", notes, record.packed())
+            if before and before["id"] == key and before["marc"]:
+                self._leave(MarcRecord.unpack(before["marc"]).control("004"), before["id"])
             for title in others:
                 self._copies.link(title, key or 0)
         return notes
@@ -69,34 +76,22 @@ class LocalLoader:
         self, record: MarcRecord | None, holding: Holding, *, has_status: bool
     ) -> list[str]:
         with self._batch() as notes:
-            holding = self._with_known_location(holding)
-            item = holding.items[0]
-            labelled = self._copies.labelled(0, item.barcode) if item.barcode else []
-            title, found = self._listed_title(record, labelled, notes)
-            if not item.barcode:
-                found = self._copies.unlabelled(title, item)
-            elif labelled and not found:
-                notes.append(f"Barcode {item.barcode} is on another item too. Both are kept.")
-            elif found and found["run"] == self._run:
-                notes.append(f"Barcode {item.barcode} is listed more than once. It is kept once.")
-            values = self._copies.item_values(item)
-            if found:
-                # A blank cell changes nothing.
-                values = {column: value for column, value in values.items() if value}
-                if not has_status:
-                    del values["statuses"]
-                holding = self._filled_in(holding, found)
-                for previous in self._owners(found):
-                    self._revisit(previous.key, 0)
+            for left in self._listed.put(record, holding, notes, has_status=has_status):
+                self._revisit(left.key, 0)
+        return notes
+
+    def put_patron(self, patron: Patron) -> list[str]:
+        with self._batch() as notes:
+            if patrons.merge(self._db, patron, self._run):
+                self._patrons += 1
             else:
-                values["origin"] = "list"
-            values["holding_id"] = self._copies.put_holding(title, holding, "list")
-            self._copies.write_item(found, values, item)
+                notes.append("This card is listed more than once. The last row counts.")
         return notes
 
     def commit(self) -> None:
         with self._database.explained():
             self._db.commit()
+        time.sleep(WRITERS_TURN_SECONDS)
 
     def finish(self, report: Report) -> list[str]:
         with self._batch() as notes:
@@ -107,6 +102,7 @@ class LocalLoader:
         self.commit()
         report.records, report.updated = self._titles.written, self._titles.updated
         report.holdings, report.items = self._copies.holdings, self._copies.items
+        report.patrons = self._patrons
         return notes
 
     def close(self) -> None:
@@ -116,7 +112,7 @@ class LocalLoader:
     def _batch(self) -> Iterator[list[str]]:
         with self._database.explained():
             if not self._db.in_transaction:
-                self._db.execute("BEGIN IMMEDIATE")
+                self._database.begin_writing(self._db)
             yield []
 
     def _revisit(self, title_key: int, depth: int) -> None:
@@ -127,62 +123,11 @@ class LocalLoader:
             (title_key, depth),
         )
 
-    def _owners(self, item: sqlite3.Row) -> list[StoredTitle]:
-        sql = "SELECT id, ref FROM title_holdings JOIN titles ON id = title_id WHERE holding_id = ?"
-        return [StoredTitle(*row) for row in self._db.execute(sql, (item["holding_id"],))]
-
-    def _listed_title(
-        self, record: MarcRecord | None, labelled: list[sqlite3.Row], notes: list[str]
-    ) -> tuple[StoredTitle, sqlite3.Row | None]:
-        """The title that a row belongs to, and the item that it describes if that is known.
-
-        A full record always wins over a row's few words: by barcode first, then by ISBN.
-        """
-        for item in labelled:
-            for owner in self._owners(item):
-                if record is None or self._is_catalogued(owner.key):
-                    self._titles.touch(owner.key)
-                    return owner, item
-        if record is None:
-            raise BadInput("Its barcode is not in the library and it has no title. Add the title.")
-        isbn = numbers.isbn(bib.describe(record).isbn)
-        key = next(filter(self._is_catalogued, title_keys(self._db, By.ISBN, [isbn])), None)
-        if key:
-            self._titles.touch(key)
-            ref = self._db.execute("SELECT ref FROM titles WHERE id = ?", (key,)).fetchone()[0]
-            title = StoredTitle(key, ref)
-        else:
-            title = self._titles.put(record, [], "list", notes)
-        own = [item for item in labelled if title.key in (t.key for t in self._owners(item))]
-        earlier = [item for item in labelled if item["run"] != self._run]
-        return title, next(iter(own + earlier), None)
-
-    def _is_catalogued(self, title_key: int) -> bool:
-        sql = "SELECT 1 FROM titles WHERE id = ? AND origin != 'list'"
-        return bool(self._db.execute(sql, (title_key,)).fetchone())
-
-    def _with_known_location(self, holding: Holding) -> Holding:
-        """A list may give a location by its name, or in another case."""
-        row = self._db.execute(
-            "SELECT code FROM locations WHERE code = ?1 COLLATE NOCASE OR name = ?1 COLLATE NOCASE "
-            "ORDER BY code != ?1",
-            (holding.location and holding.location.code,),
-        ).fetchone()
-        if not row:
-            return holding
-        where = Location(row[0])
-        item = replace(holding.items[0], permanent_location=where)
-        return replace(holding, location=where, items=(item,))
-
-    def _filled_in(self, holding: Holding, found: sqlite3.Row) -> Holding:
-        row = self._db.execute(
-            "SELECT code FROM locations WHERE id = ?", (found["home"],)
-        ).fetchone()
-        return replace(
-            holding,
-            location=holding.location or (Location(row[0]) if row else None),
-            call_number=holding.call_number or found["call_number"],
-        )
+    def _leave(self, control: str, holding_key: int) -> None:
+        """A holdings record that names another title now has moved there."""
+        if title := self._titles.numbered(control):
+            sql = "DELETE FROM title_holdings WHERE title_id = ? AND holding_id = ? AND run != ?"
+            self._db.execute(sql, (title.key, holding_key, self._run))
 
     def _link_awaited(self) -> list[str]:
         waiting, example = 0, ""
@@ -205,7 +150,8 @@ class LocalLoader:
     def _remove_stale(self) -> int:
         links = "FROM revisited r JOIN title_holdings l USING (title_id) WHERE"
         removed = self._db.execute(
-            f"DELETE FROM items WHERE origin = 'marc' AND run != :run AND holding_id IN "
+            f"DELETE FROM items WHERE origin = 'marc' AND run != :run AND {_NOT_IN_USE} "
+            "AND holding_id IN "
             f"(SELECT holding_id {links} depth = 2 AND NOT {_SHARED})",
             {"run": self._run},
         ).rowcount
@@ -235,5 +181,10 @@ class LocalLoader:
             "SELECT id FROM titles WHERE origin = 'list' "
             "AND NOT EXISTS (SELECT 1 FROM title_holdings WHERE title_id = titles.id)"
         )
+        self._db.execute(
+            "UPDATE requests SET title_id = (SELECT min(title_id) FROM items i JOIN title_holdings "
+            f"USING (holding_id) WHERE i.id = item_id) WHERE item_id AND title_id IN ({emptied})"
+        )
+        emptied += " AND id NOT IN (SELECT title_id FROM requests)"
         self._db.execute(f"DELETE FROM words WHERE rowid IN ({emptied})")
         self._db.execute(f"DELETE FROM titles WHERE id IN ({emptied})")

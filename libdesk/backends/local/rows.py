@@ -38,7 +38,22 @@ def status_bits(statuses: Iterable[Status]) -> int:
     return sum(1 << status for status in set(statuses))
 
 
-AVAILABLE = f"(i.statuses & {status_bits(SHELVED)} AND NOT i.statuses & {status_bits(UNAVAILABLE)})"
+# A short loan claims its item only on the day.
+_CLAIMS_ITEM = (
+    "(r.pulled OR (r.state = 'open' AND r.expires >= today() "
+    "AND coalesce(date(r.starts), '') <= today()))"
+)
+_REQUEST_STATUSES = {
+    "hold": Status.HOLD_REQUEST,
+    "recall": Status.RECALL_REQUEST,
+    "callslip": Status.CALL_SLIP_REQUEST,
+    "shortloan": Status.SHORT_LOAN_REQUEST,
+}
+SHELVED_SQL = f"i.statuses & {status_bits(SHELVED)} AND NOT i.statuses & {status_bits(UNAVAILABLE)}"
+AVAILABLE = (
+    f"({SHELVED_SQL} "
+    f"AND NOT EXISTS (SELECT 1 FROM requests r WHERE r.item_id = i.id AND {_CLAIMS_ITEM}))"
+)
 
 
 def packed(texts: Iterable[str]) -> str:
@@ -94,10 +109,15 @@ def _change(text: str | None) -> Change | None:
 
 
 class Reader:
-    """Builds whole titles within one transaction."""
+    """Builds whole titles within one transaction.
+
+    What the desk has done with an item is added to its stored statuses here, so an import cannot
+    undo it and an expiry needs no clean-up.
+    """
 
     def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
+        self._claims: dict[int, int] = {}
         self._locations: dict[int | None, Location | None] = {None: None}
         self._types: dict[int | None, ItemType | None] = {None: None}
 
@@ -136,6 +156,14 @@ class Reader:
             (row["id"],),
         ):
             barcodes.setdefault(item_key, []).append(Barcode(value, bool(active)))
+        for item_key, kind, state, pulled in self._db.execute(
+            "SELECT item_id, kind, state, pulled FROM items i JOIN requests r ON item_id = i.id "
+            f"WHERE i.holding_id = ? AND {_CLAIMS_ITEM}",
+            (row["id"],),
+        ):
+            aside = Status.IN_TRANSIT_ON_HOLD if state == "transit" else Status.ON_HOLD
+            status = aside if pulled else _REQUEST_STATUSES[kind]
+            self._claims[item_key] = self._claims.get(item_key, 0) | 1 << status
         sql = f"SELECT {_ITEM_COLUMNS} FROM items WHERE holding_id = ? ORDER BY id"
         items = self._db.execute(sql, (row["id"],)).fetchall()
         return Holding(
@@ -162,7 +190,7 @@ class Reader:
             enumeration=enumeration,
             chronology=chronology,
             copy=copy,
-            statuses=_statuses(statuses),
+            statuses=_statuses(statuses | self._claims.get(key, 0)),
             due=from_iso(due) if due else None,
             permanent_location=self._location(home),
             temporary_location=self._location(away),

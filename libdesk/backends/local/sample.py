@@ -13,8 +13,9 @@ from ...model.barcodes import check_digit
 from ...model.callnumbers import Scheme
 from ...model.catalog import Action, Barcode, Change, Holding, Item, ItemType, Location
 from ...model.marc import SUBFIELD, Field, MarcRecord
+from ...model.patrons import Patron
 from ...model.status import Status
-from . import rows
+from . import patrons, rows
 from .copies import CopyWriter
 from .database import Database
 from .titles import TitleWriter
@@ -47,7 +48,7 @@ def fill(database: Database) -> None:
             for holding in own:
                 copies.put(title, holding, "marc", [])
         for number, patron in enumerate(_cases()["patrons"], 1):
-            rows.insert(db, "patrons", _patron(number, patron))
+            patrons.merge(db, _patron(number, patron), 0)
 
 
 def _text(name: str) -> str:
@@ -151,14 +152,15 @@ def _item(data: Data, home: str) -> Item:
     )
 
 
-def _patron(number: int, data: Data) -> dict[str, object]:
-    last_name, first_name = data["name"]
-    return {
-        "barcode": data["barcode"],
-        "last_name": last_name,
-        "first_name": first_name,
-        "patron_group": data["group"],
-        "email": f"patron{number}@example.org",
-        "institution_id": f"S{number:04}",
-        "expires": (date.today() + timedelta(data["expires"])).isoformat(),
-    }
+def _patron(number: int, data: Data) -> Patron:
+    return Patron(
+        "",
+        data["barcode"],
+        last_name=data["name"][0],
+        first_name=data["name"][1],
+        group=data["group"],
+        email=f"patron{number}@example.org",
+        institution_id=f"S{number:04}",
+        expires=date.today() + timedelta(data["expires"]),
+        notes=tuple(data.get("notes", ())),
+    )

@@ -124,13 +124,42 @@ CREATE INDEX barcodes_by_plain ON barcodes (plain);
 CREATE TABLE patrons (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     barcode TEXT NOT NULL,
+    plain TEXT NOT NULL UNIQUE,
     last_name TEXT NOT NULL,
     first_name TEXT NOT NULL,
+    last_key TEXT NOT NULL, -- without accents, spaces or case
+    first_key TEXT NOT NULL,
     patron_group TEXT NOT NULL,
     email TEXT NOT NULL,
     institution_id TEXT NOT NULL,
-    expires TEXT
-)
+    expires TEXT,
+    notes TEXT NOT NULL,
+    blocks TEXT NOT NULL,
+    run INTEGER NOT NULL DEFAULT 0
+);
+
+-- A request that has been collected, or cancelled with nothing to clear away, is deleted.
+CREATE TABLE requests (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, -- also its place in the queue
+    kind TEXT NOT NULL,
+    state TEXT NOT NULL, -- 'open', 'transit', 'ready', 'cancelled' or 'unfilled'
+    patron_id INTEGER NOT NULL REFERENCES patrons,
+    title_id INTEGER NOT NULL REFERENCES titles,
+    holding_id INTEGER REFERENCES holdings ON DELETE SET NULL,
+    item_id INTEGER REFERENCES items, -- NULL while any copy will do
+    pulled INTEGER NOT NULL DEFAULT 0, -- whether a book has been set aside for it
+    volume TEXT NOT NULL,
+    pickup TEXT NOT NULL, -- a location's code
+    placed TEXT NOT NULL,
+    expires TEXT NOT NULL, -- the last day that it is wanted, or kept on the hold shelf
+    starts TEXT,
+    ends TEXT,
+    comment TEXT NOT NULL,
+    reason TEXT NOT NULL DEFAULT ''
+);
+CREATE INDEX requests_by_item ON requests (item_id);
+CREATE INDEX requests_by_title ON requests (title_id);
+CREATE INDEX requests_by_patron ON requests (patron_id)
 """
 
 LIBRARY = FileFormat(int.from_bytes(b"LDlb"), (_VERSION_1,))

@@ -141,11 +141,15 @@ class TitleWriter:
 
 
 def _identity(record: MarcRecord, labels: Iterable[str]) -> Identity:
-    numbers = {f"{by} {value}" for by, value in bib.standard_numbers(record)}
-    numbers.update(f"barcode {barcodes.plain(label)}" for label in labels if label)
     title = bib.describe(record)
     return Identity(
-        fold(title.title), fold(title.author), bib.system_number(record), frozenset(numbers)
+        title=fold(title.title),
+        author=fold(title.author),
+        year=title.year,
+        source=fold(record.control("003")),
+        system_number=bib.system_number(record),
+        numbers=frozenset(f"{by} {value}" for by, value in bib.standard_numbers(record)),
+        barcodes=frozenset(barcodes.plain(label) for label in labels if label),
     )
 
 

@@ -116,8 +116,12 @@ class Oracle:
                 cursor.prefetchrows = cursor.arraysize = 500 if self._settings.thick else 10_000
                 cursor.execute(sql, dict(binds or {}))
                 rows: list[Row] = cursor.fetchall()
-        except BaseException:
-            _discard(connection)
+        except BaseException as error:
+            # A missing grant leaves the session as good as it was.
+            if "ORA-009" in str(error):
+                self._idle.append(connection)
+            else:
+                _discard(connection)
             raise
         self._idle.append(connection)
         return rows

@@ -1,14 +1,14 @@
 """Searching Voyager's own indexes, which match a heading from its beginning."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ...model.callnumbers import Scheme, key_parts, search_keys
 from ...model.catalog import RECORD_TYPES, Format
 from ...model.errors import Refused
 from ...model.search import TEXT_PARTS, Hit, Query, Results
-from ...model.status import SHELVED, UNAVAILABLE
+from ...model.status import SHELVED, UNAVAILABLE, Status
 from ...model.text import UNSPACED, fold, without_article
 from .oracle import Binds, Oracle, Row, numeric, text
 from .titles import TITLE_COLUMNS, described, location, location_columns
@@ -24,13 +24,18 @@ _INDEXES = {
 }
 _MOST_CALL_NUMBERS = 5000
 _SERIAL_FORMATS = ("as", "ab", "ai")
-_STATUS = (
-    "EXISTS (SELECT 1 FROM @ITEM_STATUS s WHERE s.ITEM_ID = mi.ITEM_ID AND s.ITEM_STATUS IN ({}))"
-)
-_AVAILABLE = " AND NOT ".join(
-    _STATUS.format(", ".join(str(int(status)) for status in sorted(group)))
-    for group in (SHELVED, UNAVAILABLE)
-)
+
+
+def has_status(statuses: Iterable[Status]) -> str:
+    """A test on the item `mi`."""
+    numbers = ", ".join(str(int(status)) for status in sorted(statuses))
+    return (
+        "EXISTS (SELECT 1 FROM @ITEM_STATUS s "
+        f"WHERE s.ITEM_ID = mi.ITEM_ID AND s.ITEM_STATUS IN ({numbers}))"
+    )
+
+
+_AVAILABLE = f"{has_status(SHELVED)} AND NOT {has_status(UNAVAILABLE)}"
 _COUNT = "SELECT COUNT(*) FROM @MFHD_ITEM mi WHERE mi.MFHD_ID = m.MFHD_ID"
 _HITS = f"""
 SELECT {TITLE_COLUMNS}, m.MFHD_ID, TEXT(m.DISPLAY_CALL_NO), m.CALL_NO_TYPE, ({_COUNT}),

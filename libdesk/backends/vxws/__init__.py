@@ -1,0 +1,1 @@
+"""Voyager's web services, through which requests are placed, cancelled and renewed."""

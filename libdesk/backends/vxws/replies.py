@@ -1,0 +1,165 @@
+"""Reading patrons, accounts and choices from vxws. Elements are matched in any namespace."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from datetime import datetime
+from decimal import Decimal, InvalidOperation
+
+from ...formats import bib
+from ...formats.xml import Element, name_of, text_at
+from ...model.accounts import Account, Fine, Loan
+from ...model.patrons import Patron
+from ...model.requests import Choice, Kind, Request, Slot, State
+from ...model.text import joined
+
+_BLOCKS = {
+    15: "The card has expired", 17: "The address is not valid", 18: "Too many loans",
+    19: "Fines are over the limit", 20: "Too many overdue items", 21: "A recalled item is overdue",
+    22: "Too many recalls", 23: "Too many claimed returns", 24: "Too many lost items",
+    25: "Too many self-shelved items", 41: "Too many short loans", 42: "Too many call slips",
+    51: "Suspended", 52: "Too many demerits", **dict.fromkeys((53, 54, 55), "Too many loans"),
+    **dict.fromkeys((119, *range(121, 128), 130), "At a Universal Borrowing limit"),
+}  # fmt: skip
+_KINDS = {"H": Kind.HOLD, "R": Kind.RECALL, "C": Kind.CALLSLIP}
+_HOLD_STATES = {"2": State.READY, "5": State.EXPIRED, "6": State.TRANSIT, "3": None, "4": None}
+# Cancelled call slips are still listed.
+_CALL_SLIP_STATES = {"4": State.TRANSIT, "5": State.UNFILLED, "6": State.EXPIRED, "7": None}
+
+
+def every(root: Element, *names: str) -> Iterator[Element]:
+    return (element for element in root.iter() if name_of(element) in names)
+
+
+def first_text(root: Element, name: str) -> str:
+    return next(((element.text or "").strip() for element in every(root, name)), "")
+
+
+def patron(root: Element) -> Patron | None:
+    data = root.find("{*}serviceData")
+    identifier = None if data is None else data.find("{*}patronIdentifier")
+    if data is None or identifier is None or not identifier.get("patronId"):
+        return None
+    last_name = identifier.get("lastName") or text_at(data, "lastName")
+    return Patron(
+        id=identifier.get("patronId", ""),
+        barcode=text_at(data, "barcode"),
+        last_name=last_name,
+        first_name=text_at(data, "fullName").replace(last_name, "").strip(" ,"),
+        group=first_text(data, "group")
+        or next((g.get("group", "") for g in every(data, "groupCode")), ""),
+        institution_id=text_at(data, "institutionId"),
+        group_id=text_at(data, "patronGroups", "groupIds", "id"),
+        home_id=identifier.get("patronHomeUbId", ""),
+    )
+
+
+def account(root: Element, who: Patron) -> Account:
+    expires = when(first_text(root, "expirationDate"))
+    blocks = tuple(dict.fromkeys(map(_block, every(root, "borrowingBlock"))))
+    who = replace(who, blocks=blocks, expires=expires.date() if expires else who.expires)
+    fines = (_fine(element) for element in every(root, "fineFee"))
+    return Account(
+        who,
+        tuple(map(loan, every(root, "chargedItem"))),
+        tuple(requests(root, who)),
+        tuple(fine for fine in fines if fine.amount),
+    )
+
+
+def loan(element: Element) -> Loan:
+    item_id, barcode, title, due = (
+        text_at(element, n) for n in ("itemId", "itemBarcode", "title", "dueDate")
+    )
+    return Loan(item_id, barcode, bib.tidy(title.partition(" / ")[0]), when(due))
+
+
+def requests(root: Element, who: Patron) -> list[Request]:
+    found = list(filter(None, (_request(e, who) for e in every(root, "requestItem", "availItem"))))
+    held = {request.item_id for request in found if request.kind is Kind.HOLD}
+    # A filled call slip is listed beside the hold that it has become.
+    return [
+        r
+        for r in found
+        if not (r.kind is Kind.CALLSLIP and r.state is State.TRANSIT and r.item_id in held)
+    ]
+
+
+def choices(elements: Iterable[Element]) -> tuple[Choice, ...]:
+    def part(element: Element, name: str) -> str:
+        return element.get(name) or text_at(element, name)
+
+    ordered = sorted(elements, key=lambda element: part(element, "isDefault") not in ("true", "Y"))
+    return tuple(
+        Choice(part(e, "id"), (e.text or "").strip() or part(e, "id"))
+        for e in ordered
+        if part(e, "id")
+    )
+
+
+def field_options(root: Element, label: str) -> tuple[Choice, ...]:
+    fields = (field for field in every(root, "field") if field.get("labelKey") == label)
+    return choices(option for field in fields for option in every(field, "option"))
+
+
+def slots(root: Element) -> list[Slot]:
+    def server_time(element: Element) -> datetime | None:
+        return when(element.get("serverTime") or text_at(element, "serverTime"))
+
+    pairs = (
+        (server_time(s), server_time(e))
+        for s in every(root, "startTime")
+        for e in every(s, "endTime")
+    )
+    return [Slot(start, end) for start, end in pairs if start and end]
+
+
+def when(text: str) -> datetime | None:
+    """The server's own wall-clock time."""
+    try:
+        return datetime.fromisoformat(text).replace(tzinfo=None)
+    except ValueError:
+        return None
+
+
+def _block(element: Element) -> str:
+    code = text_at(element, "blockCode")
+    reason = text_at(element, "blockReason").replace("_", " ").capitalize().rstrip(".")
+    return f"{_BLOCKS.get(int(code) if code.isdecimal() else 0) or reason or 'Blocked'}."
+
+
+def _fine(element: Element) -> Fine:
+    try:
+        amount = Decimal(text_at(element, "balance", "amount"))
+    except InvalidOperation:
+        amount = Decimal()
+    return Fine(joined(text_at(element, "postingType"), text_at(element, "title"), by=", "), amount)
+
+
+def _request(element: Element, who: Patron) -> Request | None:
+    letter = text_at(element, "holdType") or "H"
+    kind = _KINDS.get(letter, Kind.HOLD)
+    if name_of(element) == "availItem":
+        state: State | None = State.READY
+    elif kind is Kind.CALLSLIP:
+        state = _CALL_SLIP_STATES.get(text_at(element, "callslipStatus"), State.OPEN)
+    else:
+        state = _HOLD_STATES.get(text_at(element, "status"), State.OPEN)
+    if state is None:
+        return None
+    dated, position = when(text_at(element, "expireDate")), text_at(element, "queuePosition")
+    return Request(
+        id=letter + text_at(element, "holdRecallID"),
+        kind=kind,
+        state=state,
+        patron=who,
+        title=bib.tidy(text_at(element, "itemTitle").partition(" / ")[0]),
+        item_id=text_at(element, "itemID").lstrip("0"),
+        pickup=text_at(element, "pickuplocation"),
+        # A call slip's "expireDate" is really when it was made.
+        placed=dated if kind is Kind.CALLSLIP else None,
+        expires=dated.date() if dated and kind is not Kind.CALLSLIP else None,
+        position=int(position) if position.isdecimal() else 0,
+        detail=text_at(element, "nofillReason") * (state is State.UNFILLED),
+        on_hold_shelf=state is State.READY,
+        database=text_at(element, "dbKey"),
+    )

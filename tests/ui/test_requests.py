@@ -1,0 +1,143 @@
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel
+
+from libdesk.model.requests import Kind
+from tests.support import ADA, EMMA, ON_LOAN, ON_SHELF, UNKNOWN
+
+
+@pytest.fixture
+def scan(keyboard, settle):
+    def each(window, *barcodes):
+        for barcode in barcodes:
+            keyboard.pause()
+            keyboard.type(barcode + "\r")
+        return settle(window)
+
+    return each
+
+
+def requests(window):
+    return [(request.kind, request.title) for request in window.session.desk.pulling.everything()]
+
+
+def test_card_book_key(window, scan, keyboard, settle, qtbot):
+    scan(window, ADA, ON_SHELF)
+    # The key comes before the second book is answered, and twice.
+    keyboard.type(EMMA + "\r")
+    for _ in range(2):
+        qtbot.keyClick(window, Qt.Key.Key_F9)
+    settle(settle(window))
+    assert requests(window) == [(Kind.CALLSLIP, "Emma")]
+    assert window.header.banner.verdict.word == "Call slip placed"
+    assert "Call slip requested" in window.scan_page.record.tree.currentItem().text(2)
+
+
+def test_the_key_never_means_the_book_before_an_unknown_one(window, scan, settle, qtbot):
+    scan(window, ADA, EMMA, UNKNOWN)
+    qtbot.keyClick(window, Qt.Key.Key_F9)
+    assert requests(settle(window)) == []
+    assert window.requests.form.book.text() == "Scan or pick a book."
+
+
+def test_the_form_offers_what_suits_and_checks_its_fields(window, scan, settle):
+    scan(window, ON_LOAN).scan_page.record.request.click()
+    form = settle(window).requests.form
+    assert [k for k, radio in form.radios.items() if radio.isEnabled()] == [
+        "hold",
+        "recall",
+        "shortloan",
+    ]
+    assert "On loan" in form.reasons[Kind.CALLSLIP].text()
+    assert form.pickup.currentText() == "Main Library, Circulation Desk"
+    form.pickup.setFocus()
+    form.send.click()
+    assert "patron's card" in form.trouble.text()
+
+    scan(window, ADA)
+    form.radios[Kind.RECALL].click()
+    form.needed_by.setDate(form.needed_by.date().addYears(-1))
+    form.send.click()
+    assert "has passed" in form.trouble.text()
+    form.needed_by.setDate(form.needed_by.date().addYears(1))
+    form.send.click()
+    form.send.click()
+    assert requests(settle(window)) == [(Kind.RECALL, "The art of computer programming")]
+    assert not form.isVisible()
+
+
+def test_pull_fill_and_cancel(window, scan, settle):
+    for barcode in (ON_SHELF, EMMA):
+        scan(window, ADA, barcode).requests.place_usual()
+        settle(window)
+    page = window.requests_page
+    window.open_page(page)
+    assert [request.title for request in settle(window) and page.pull_list.table.rows.values] == [
+        "Emma",
+        "Pride and prejudice",
+    ]
+    assert scan(window, EMMA).header.banner.verdict.headline == "Hold shelf: SAMP 0018"
+    assert page.hold_shelf.table.current.title == "Emma"
+    page.pull_list.missing.click()
+    assert settle(window) and page.pull_list.empty.isVisible()
+
+    window.open_page(window.patrons_page)
+    account = settle(window).patrons_page.account
+    assert account.requests.rows.cells(0)[2] == "Not found: Not on the shelf"
+    account.cancel.click()
+    assert requests(settle(window)) == [(Kind.CALLSLIP, "Emma")]
+
+
+def test_the_patron_clears_after_an_idle_time(window, scan, settle, qtbot):
+    window.open_page(window.patrons_page)
+    scan(window, ADA, ON_LOAN).requests.open_form()
+    settle(window).patron_bar.idle.start(1)
+    qtbot.waitUntil(lambda: window.session.patron is None)
+    assert not [label for label in window.findChildren(QLabel) if "Ada" in label.text()]
+    assert "Ada" not in str(window.flow.rows.cells(0))
+    assert not window.requests.form.isVisible()
+
+
+def test_a_barcode_of_both_asks_which(window, scan, settle):
+    scan(window, "0417").notice.answers[0].click()
+    assert settle(window).session.patron.last_name == "Madeup"
+
+
+def test_a_new_patron_with_a_scanned_card(window, scan, settle, qtbot):
+    window.open_page(window.patrons_page)
+    window.patrons_page.new.click()
+    editor = window.patrons_page.editor
+    editor.activateWindow()
+    qtbot.waitUntil(editor.fields["barcode"].hasFocus)
+    scan(window, "20001")
+    editor.save.click()
+    assert settle(window) and "last name" in editor.trouble.text()
+    editor.fields["last_name"].setText("Madeup")
+    editor.save.click()
+    assert settle(window).session.patron.barcode == "20001"
+
+
+def test_through_vxws_with_an_outage(vxws, open_desk, open_window, scan, settle, qtbot):
+    window = scan(settle(open_window(open_desk())), ADA, EMMA)
+    window.requests.open_form()
+    form = window.requests.form
+    if not vxws.database:
+        form.picker.last_name.setText("Sample")
+        form.picker.identify()
+    settle(window)
+    for kind, field, shown in (
+        (Kind.UB, form.pickup, "Other desk"),
+        (Kind.SHORTLOAN, form.slot, "11:00 to 23:59"),
+    ):
+        form.radios[kind].click()
+        assert settle(window) and field.currentText() == shown
+    vxws.relay.stop()
+    form.pickup.setFocus()
+    form.send.click()
+    qtbot.waitUntil(window.outbox_sign.isVisible, timeout=30_000)
+    assert window.header.banner.verdict.word == "Queued"
+    assert "when the server is back" in window.requests_page.outbox.table.current.message
+    vxws.relay.start()
+    window.requests.timer.start(20)
+    qtbot.waitUntil(lambda: not window.outbox_sign.isVisible(), timeout=30_000)
+    assert [each["requestCode"] for each in vxws.placed] == ["SHORTLOAN"]

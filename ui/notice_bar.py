@@ -1,0 +1,37 @@
+"""A message or a question under the header. It never takes the focus, so scanning goes on."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtWidgets import QPushButton, QWidget
+
+from .widgets import button, label, row
+
+
+class NoticeBar(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.text = label(wrap=True, bold=True)
+        self.answers: list[QPushButton] = []
+        self._row = row(self.text, grow=self.text)
+        self.setLayout(self._row)
+        self.hide()
+
+    def say(self, message: str) -> None:
+        self.ask(message, {"Dismiss": lambda: None})
+
+    def ask(self, question: str, answers: dict[str, Callable[[], object]]) -> None:
+        for old in self.answers:
+            old.hide()
+            old.deleteLater()
+        self.answers = [
+            button(text, partial(self._answer, action)) for text, action in answers.items()
+        ]
+        for answer in self.answers:
+            self._row.addWidget(answer)
+        self.text.setText(question)
+        self.setVisible(bool(question))
+
+    def _answer(self, action: Callable[[], object]) -> None:
+        self.hide()
+        action()

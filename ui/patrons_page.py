@@ -1,0 +1,103 @@
+"""The Patrons page."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QShortcut
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from libdesk.model.patrons import Patron
+from libdesk.model.text import counted
+from libdesk.services.patrons import MOST_FOUND, NO_PATRONS
+
+from .account_view import AccountView
+from .patron_editor import PatronEditor
+from .patron_picker import PatronPicker
+from .session import Session
+from .table import Rows, Table
+from .widgets import EmptyState, button, column, label, line_edit, panel, row, splitter
+
+_COLUMNS = {"Name": 45, "Group": 22, "Card": 33}
+
+
+class PatronsPage(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        patrons = session.desk.patrons
+        self.box = line_edit("Find a patron", "Name, card or institution id")
+        self.table = Table(
+            "Patrons", Rows[Patron](_COLUMNS, lambda p: (p.name, p.group, p.barcode))
+        )
+        self.summary = label(muted=True, wrap=True)
+        self.picker = PatronPicker(session)
+        self.picker.setVisible(patrons.has_server)
+        self._editor: PatronEditor | None = None
+        self.new = button("&New patron…", lambda: self.editor.edit(Patron("", "")))
+        self.change = button("C&hange…", self._change)
+        finder = panel(column(self.box, self.summary, self.table, row(self.new, self.change)))
+        finder.setVisible(patrons.can_search)
+        self.new.setVisible(patrons.can_edit)
+        self.change.setVisible(patrons.can_edit)
+
+        how = (
+            "Scan a card, or search by name."
+            if patrons.can_search
+            else "Give their number and last name."
+        )
+        self.empty = EmptyState(
+            "No patron", how if patrons.can_search or patrons.has_server else NO_PATRONS
+        )
+        self.account = AccountView(session)
+        self._right = QStackedWidget()
+        self._right.addWidget(self.empty)
+        self._right.addWidget(self.account)
+        body = splitter(Qt.Orientation.Horizontal, (finder, 1), (self._right, 2))
+        self.setLayout(column(self.picker, body, grow=body))
+        self.setFocusProxy(self.box if patrons.can_search else self.picker)
+
+        self._pause = QTimer(self, singleShot=True, interval=200)
+        self._pause.timeout.connect(self.search)
+        self.box.textEdited.connect(lambda: self._pause.start())
+        self.box.returnPressed.connect(partial(self.search, pick=True))
+        down = QShortcut(Qt.Key.Key_Down, self.box, context=Qt.ShortcutContext.WidgetShortcut)
+        down.activated.connect(self.table.setFocus)
+        self.table.picked.connect(lambda: session.set_patron(self.table.current))
+        session.patron_changed.connect(self._follow)
+        self._follow()
+
+    @property
+    def editor(self) -> PatronEditor:
+        self._editor = self._editor or PatronEditor(self._session, self)
+        return self._editor
+
+    def search(self, *, pick: bool = False) -> None:
+        self._pause.stop()
+        work = partial(self._session.desk.patrons.search, self.box.text())
+        self._session.tasks.read(self, work, partial(self.offer, pick=pick), self.summary.setText)
+
+    def offer(self, found: Sequence[Patron], *, pick: bool = False) -> None:
+        self.table.rows.reset(found)
+        more = ": the first ones. Type more." if len(found) == MOST_FOUND else "."
+        self.summary.setText(
+            f"{counted(len(found), 'patron')}{more}" * bool(found or self.box.text())
+        )
+        if pick and len(found) == 1:
+            self.table.selectRow(0)
+
+    def _change(self) -> None:
+        if self._session.patron:
+            self.editor.edit(self._session.patron)
+
+    def _follow(self) -> None:
+        patron = self._session.patron
+        self._right.setCurrentWidget(self.account if patron and patron.last_name else self.empty)
+        self.change.setEnabled(patron is not None)
+        if patron is None or patron != self.table.current:
+            self._session.tasks.cancel(self)
+            self.box.clear()
+            self.offer(())
+        if patron is None and self._editor:
+            self._editor.deleteLater()
+            self._editor = None

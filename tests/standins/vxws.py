@@ -180,7 +180,8 @@ class Vxws:
 
     def MyAccountService(self, call):
         block = f"<borrowingBlock>{tags(blockCode=19, blockReason='fine_limit')}</borrowingBlock>"
-        fine = f"<fineFee>{tags(postingType='Overdue')}<balance>{tags(amount='2.50')}</balance></fineFee>"
+        owed = f"<balance>{tags(amount='2.50')}</balance>"
+        fine = f"<fineFee>{tags(postingType='Overdue')}{owed}</fineFee>"
         troubles = (block + fine) * (call.query["patronId"] == "2")
         return data(
             "myAccount", troubles + self._loans({}) + self._requests(call.query["patronId"])

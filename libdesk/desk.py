@@ -10,6 +10,7 @@ from . import ports, secrets
 from . import settings as config
 from .backends.local import schema
 from .backends.local.catalog import LocalCatalog
+from .backends.local.circulation import LocalCirculation
 from .backends.local.database import Database
 from .backends.local.journal import JOURNAL, LocalJournal
 from .backends.local.outbox import OUTBOX, LocalOutbox
@@ -17,15 +18,22 @@ from .backends.local.patrons import LocalPatrons
 from .backends.local.request_lists import LocalRequestLists
 from .backends.local.requests import LocalRequests
 from .backends.transport import Transport
+from .model.circulation import Policy
+from .services.circulating import Circulating
 from .services.importing import Importer
+from .services.item_status import WithItemStatus
 from .services.lookup import Lookup
 from .services.outage import WatchedCatalog
 from .services.patrons import PatronDesk
 from .services.pulling import Pulling
+from .services.replaying import Replayer
+from .services.request_sender import RequestSender
 from .services.requesting import Requesting
+from .services.scan_modes import ScanModes
 from .services.scanning import Scanning
 from .services.searching import Searching
-from .services.sending import Sender
+from .services.sending import Outboxes
+from .services.shelf_reading import ShelfReading
 from .services.slips import Slips
 
 _LIBRARY_FILE = "library.sqlite3"
@@ -54,7 +62,13 @@ class _Ports:
     requests: ports.Requests | None = None
     filling: ports.Filling | None = None
     server: ports.PatronServer | None = None
-    outbox: ports.Outbox | None = None
+    cards: ports.PatronServer | None = None
+    renewals: ports.Renewals | None = None
+    circulation: ports.Circulation | None = None
+    items: ports.ItemServer | None = None
+    ledger: ports.Ledger | None = None
+    request_outbox: ports.Outbox | None = None
+    loan_outbox: ports.Outbox | None = None
 
 
 class Desk:
@@ -69,6 +83,11 @@ class Desk:
         self.settings = config.load(folders.settings_file)
         zone = self.settings.desk.timezone
         self.now = Clock(ZoneInfo(zone) if zone else None)
+        loans = self.settings.loans
+        closed = frozenset(day.lower() for day in loans.closed)
+        self._policy = Policy(
+            loans.days, loans.renewals, loans.recall_days, loans.rules, closed, self.now.zone
+        )
         self.systems: list[ports.Checked] = []
         self._closers: list[Callable[[], None]] = []
 
@@ -103,16 +122,22 @@ class Desk:
         self.searching = Searching(self.catalog, self.lookup)
         self.importer = Importer(self._loader)
         self.patrons = PatronDesk(
-            have.patrons,
-            have.editor,
-            have.server,
-            have.lists,
+            *(have.patrons, have.editor, have.server, have.cards, have.renewals, have.lists),
             now.today,
             settings.scanner.card_prefix,
         )
-        sender = None
-        if have.outbox and have.requests:
-            sender = Sender(have.outbox, have.requests, self.patrons, now, settings.desk.timeout)
+        sender = replayer = None
+        if have.request_outbox and have.requests:
+            sender = RequestSender(
+                have.request_outbox, have.requests, self.patrons, now, settings.desk.timeout
+            )
+        if have.loan_outbox and have.circulation and have.items:
+            replayer = Replayer(
+                have.loan_outbox, have.circulation, have.items, now, settings.desk.timeout
+            )
+        self.outbox = Outboxes(sender, replayer)
+        self.circulating = Circulating(have.circulation, have.ledger, replayer, self._policy, now)
+        self.shelves = ShelfReading(self.catalog, self.lookup, journal, journal)
         self.requesting = Requesting(
             have.requests,
             sender,
@@ -123,7 +148,11 @@ class Desk:
             settings.desk.location,
         )
         self.pulling = Pulling(have.lists, have.filling)
-        self.scanning = Scanning(self.lookup, self.patrons, self.pulling, journal, now)
+        self.scanning = Scanning(
+            ScanModes(self.lookup, self.patrons, self.pulling, self.circulating, self.shelves),
+            journal,
+            now,
+        )
         self.slips = Slips(journal, now)
 
     def _local(self) -> _Ports:
@@ -134,9 +163,20 @@ class Desk:
             self.library, "" if self.is_sample else self.settings.desk.location
         )
         requests = LocalRequests(
-            self.library, lists, self.now, self.settings.requests.hold_shelf_days
+            self.library, lists, self.now, self.settings.requests.hold_shelf_days, self._policy
         )
-        return _Ports(catalog, patrons, patrons, lists, requests, requests)
+        loans = LocalCirculation(self.library, requests, self._policy, self.now)
+        return _Ports(
+            catalog,
+            patrons,
+            patrons,
+            lists,
+            requests,
+            requests,
+            renewals=loans,
+            circulation=loans,
+            ledger=loans,
+        )
 
     def _connected(self) -> _Ports:
         settings = self.settings
@@ -150,20 +190,38 @@ class Desk:
         if settings.voyager:
             offered["voyager"] = self._voyager(settings.voyager)
         chosen = offered[settings.desk.catalog]
-        # Patrons and requests belong to Voyager whenever either of its doors is open.
-        if settings.vxws or (settings.voyager and self.is_remote):
+        # Patrons, requests and loans belong to the outside system whenever it is set up.
+        if settings.vxws or settings.sip2 or (settings.voyager and self.is_remote):
             voyager = offered.get("voyager", _Ports(chosen.catalog))
             chosen = _Ports(chosen.catalog, voyager.patrons, lists=voyager.lists)
+        outbox = Database(self._home / "outbox.sqlite3", OUTBOX)
+        self._closers.append(outbox.close)
+        if settings.sip2:
+            self._add_sip2(chosen, settings.sip2, outbox)
         if settings.vxws:
             from .backends.vxws.client import Vxws
 
             vxws = Vxws(self._transport("vxws", settings.vxws.url), settings.vxws)
             self.systems.append(vxws)
-            outbox = Database(self._home / "outbox.sqlite3", OUTBOX)
-            self._closers.append(outbox.close)
-            chosen.requests = chosen.server = vxws
-            chosen.outbox = LocalOutbox(outbox, settings.vxws.home_id)
+            chosen.requests = chosen.server = chosen.renewals = vxws
+            chosen.request_outbox = LocalOutbox(outbox, f"vxws {settings.vxws.home_id}")
         return chosen
+
+    def _add_sip2(self, have: _Ports, section: config.Sip2Settings, outbox: Database) -> None:
+        from .backends.sip2.client import Sip2
+        from .backends.sip2.connection import Connection
+
+        desk = self.settings.desk
+        link = Connection(section, partial(secrets.get, "sip2"), desk.timeout, desk.ca_file)
+        self._closers.append(link.close)
+        sip2 = Sip2(link, section, self.now)
+        self.systems.append(sip2)
+        have.circulation = have.items = have.requests = have.renewals = sip2
+        have.server = have.cards = sip2
+        have.loan_outbox = LocalOutbox(outbox, f"sip2 {section.institution}")
+        have.request_outbox = LocalOutbox(outbox, f"sip2-holds {section.institution}")
+        if not self.is_remote:
+            have.catalog = WithItemStatus(have.catalog, sip2)
 
     def _voyager(self, section: config.VoyagerSettings) -> _Ports:
         from .backends.voyager.catalog import VoyagerCatalog

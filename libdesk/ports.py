@@ -8,12 +8,13 @@ from typing import Protocol
 from .model.accounts import Account, Loan, Renewal
 from .model.catalog import By, Copy, Holding, Title
 from .model.checks import Check
+from .model.circulation import Deed, Result
 from .model.imports import Report
 from .model.marc import MarcRecord
 from .model.outbox import Letter
 from .model.patrons import Credentials, Patron
 from .model.requests import Choice, Options, Order, Request, Slot
-from .model.scans import Scan
+from .model.scans import Mode, Scan
 from .model.search import Choices, Hit, Query, Results
 
 
@@ -38,6 +39,9 @@ class Catalog(Protocol):
 
     def shelf(self, holding: Holding, reach: int) -> list[Hit]:
         """Up to `reach` neighbours on each side, and the holding itself, in shelf order."""
+
+    def spanning(self, holdings: Sequence[Holding], location: str) -> list[Title]:
+        """At least the titles with a copy there, from the first of these holdings to the last."""
 
     def choices(self) -> Choices: ...
 
@@ -79,7 +83,17 @@ class Journal(Protocol):
 
     def update(self, scan: Scan) -> None: ...
 
-    def scans(self, *, listed_only: bool = False, last: int | None = None) -> list[Scan]:
+    def hand_on(self, scan: Scan, borrower: str) -> None:
+        """Gives the borrower to the next scan, if that is waiting to learn it."""
+
+    def scans(
+        self,
+        *,
+        listed_only: bool = False,
+        last: int | None = None,
+        mode: Mode | None = None,
+        after: int = 0,
+    ) -> list[Scan]:
         """Oldest first."""
 
     def unlist(self) -> None:
@@ -112,11 +126,44 @@ class PatronEditor(Protocol):
 class PatronServer(Protocol):
     """A system that knows patrons only one at a time, by what they tell it."""
 
+    needs_last_name: bool
+
     def identify(self, credentials: Credentials) -> Patron: ...
 
     def account(self, patron: Patron) -> Account: ...
 
+
+class Renewals(Protocol):
     def renew(self, patron: Patron, loans: Sequence[Loan]) -> list[Renewal]: ...
+
+
+class Circulation(Protocol):
+    """Unreachable, unless it is OutcomeUnknown, means nothing was sent. `late` marks a replay."""
+
+    def check_out(self, deed: Deed, *, late: bool = False) -> Result: ...
+
+    def check_in(self, deed: Deed, *, late: bool = False) -> Result: ...
+
+    def end_session(self) -> None: ...
+
+
+class ItemServer(Protocol):
+    def item(self, barcode: str) -> Title | None:
+        """A title with just this item, as it is now."""
+
+    def has_loan(self, card: str, barcode: str) -> bool: ...
+
+
+class Ledger(Protocol):
+    """What only the library that keeps the loans itself can do."""
+
+    def count_use(self, item_id: str) -> int: ...
+
+    def undo(self) -> str: ...
+
+    def forget_last_action(self) -> None: ...
+
+    def overdue(self) -> list[tuple[Patron, Loan]]: ...
 
 
 class Requests(Protocol):

@@ -9,6 +9,7 @@ from pathlib import Path
 from types import NoneType
 from typing import Any, get_args, get_origin
 
+from .model.circulation import WEEKDAYS, Rule
 from .model.errors import BadInput
 
 Names = dict[str, str]
@@ -17,11 +18,12 @@ _TYPE_WORDS: dict[object, str] = {
     int: "a whole number",
     float: "a number",
     bool: "true or false",
+    list[str]: 'a list in brackets, such as ["Sunday", "2027-12-25"]',
     Names: 'a table of ids and names, such as { 12 = "Main desk" }',
 }
 _NO_SECRETS = "Store it with “libdesk secret SECTION”, or set LIBDESK_<SECTION>_SECRET."
 # Sections that are set aside for systems which this version does not speak to.
-_RESERVED = ("sip2", "metalib", "oclc", "hollis")
+_RESERVED = ("metalib", "oclc", "hollis")
 
 
 def _one_of(*choices: str) -> Any:
@@ -132,12 +134,55 @@ class RequestSettings:
 
 
 @dataclass(frozen=True)
+class Sip2Settings:
+    host: str
+    port: int = field(metadata={"range": (1, 65535)})
+    user: str
+    institution: str
+    location: str = ""
+    encoding: str = "utf-8"
+    checksum: bool = False
+    tls: bool = False
+
+    def __post_init__(self) -> None:
+        try:
+            if "|".encode(self.encoding) != b"|":
+                raise LookupError
+        except LookupError:
+            raise BadInput('encoding must be one such as "utf-8", "cp850" or "latin-1".') from None
+
+
+@dataclass(frozen=True)
+class LoanSettings:
+    days: int = _between(0, 3650, default=21)
+    renewals: int = _between(0, 99, default=2)
+    recall_days: int = _between(0, 365, default=7)
+    closed: list[str] = field(default_factory=list)
+    rules: list[Rule] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        closed = {day.lower() for day in self.closed}
+        if odd := [
+            day for day in closed - set(WEEKDAYS) if not re.fullmatch(r"\d{4}-\d\d-\d\d", day)
+        ]:
+            raise BadInput(f'closed has “{odd[0]}”. Use days such as "Sunday" or "2027-12-25".')
+        if closed >= set(WEEKDAYS):
+            raise BadInput("closed lists every weekday, so nothing could ever be due.")
+        if any(
+            not 0 <= (n or 0) <= 3650 for r in self.rules for n in (r.days, r.hours, r.renewals)
+        ):
+            raise BadInput("a rule's days, hours and renewals must be between 0 and 3650.")
+
+
+@dataclass(frozen=True)
 class Settings:
     desk: DeskSettings = field(default_factory=DeskSettings)
     scanner: ScannerSettings = field(default_factory=ScannerSettings)
     voyager: VoyagerSettings | None = None
     voysearch: WebSettings | None = None
     vxws: VxwsSettings | None = None
+    sip2: Sip2Settings | None = None
+    loans: LoanSettings = field(default_factory=LoanSettings)
     requests: RequestSettings = field(default_factory=RequestSettings)
 
     def __post_init__(self) -> None:
@@ -187,7 +232,14 @@ def _section(kind: Any, table: dict[str, Any]) -> Any:
             raise BadInput(f"a {key} does not belong in this file. {_NO_SECRETS}")
         if key not in known:
             raise BadInput(f"there is no setting “{key}”. {_nearest(key, list(known))}")
-        wanted, rules = known[key].type, known[key].metadata
+        wanted, rules = _without_none(known[key].type), known[key].metadata
+        if wanted == list[Rule]:
+            if not (isinstance(value, list) and all(isinstance(each, dict) for each in value)):
+                raise BadInput("each rule needs a [[loans.rules]] heading of its own.")
+            table[key] = [_section(Rule, each) for each in value]
+            continue
+        if key == "closed" and isinstance(value, list):
+            value = table[key] = list(map(str, value))
         if key == "location" and type(value) is int:
             value = table[key] = str(value)
         if not _is_a(value, wanted):
@@ -205,11 +257,11 @@ def _section(kind: Any, table: dict[str, Any]) -> Any:
 def _is_a(value: object, kind: Any) -> bool:
     if get_origin(kind) is dict:
         return isinstance(value, dict) and all(_is_a(v, get_args(kind)[1]) for v in value.values())
-    return type(value) is kind or (kind, type(value)) == (float, int)
+    return type(value) is (get_origin(kind) or kind) or (kind, type(value)) == (float, int)
 
 
 def _without_none(kind: Any) -> Any:
-    return next((option for option in get_args(kind) if option is not NoneType), kind)
+    return get_args(kind)[0] if NoneType in get_args(kind) else kind
 
 
 def _nearest(word: str, known: list[str]) -> str:

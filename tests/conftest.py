@@ -13,6 +13,7 @@ from libdesk.services.voysearch import VoySearch
 from tests.standins import voyager as oracle
 from tests.standins import voyager_data, web
 from tests.standins.relay import Relay
+from tests.standins.sip2 import Sip2
 from tests.standins.vxws import Vxws
 from tests.support import binary
 
@@ -153,6 +154,18 @@ def vxws(catalogue_server, shared_sample, home):
             f'[vxws]\nurl = "http://127.0.0.1:{server.relay.port}/vxws"\n'
             f'home_id = "{server.HOME}"\n'
         )
+        (home / "config.toml").write_text(server.config)
+        yield server
+        server.relay.stop()
+
+
+@pytest.fixture
+def sip2(home, monkeypatch):
+    """pysip2 behind a relay, as the only system in the settings."""
+    monkeypatch.setenv("LIBDESK_SIP2_SECRET", Sip2.PASSWORD)
+    with Sip2().running() as server:
+        server.relay = Relay(server.port)
+        server.config = Sip2.settings(server.relay.port) + "checksum = true\n"
         (home / "config.toml").write_text(server.config)
         yield server
         server.relay.stop()

@@ -51,7 +51,9 @@ class AccountView(QWidget):
 
     def _load(self) -> None:
         patron = self._session.patron
-        if patron and patron.last_name and self.isVisible():
+        desk = self._session.desk
+        is_askable = patron and (patron.last_name or not desk.patrons.needs_last_name)
+        if patron and is_askable and self.isVisible() and not desk.circulating.is_offline:
             work = partial(self._session.desk.patrons.account, patron)
             self._session.tasks.read(
                 self, work, self._show, lambda why: self._show(Account(patron, notice=why))
@@ -60,7 +62,7 @@ class AccountView(QWidget):
     def _show(self, account: Account | None) -> None:
         account = account or Account(Patron("", ""))
         patron, desk = account.patron, self._session.desk
-        self.name.setText(patron.name * bool(patron.last_name))
+        self.name.setText(patron.name * bool(patron.last_name or patron.barcode))
         expiry = f"Expires {day(patron.expires)}" if patron.expires else ""
         self.facts.setText(
             joined(
@@ -85,7 +87,7 @@ class AccountView(QWidget):
             self.tabs.setTabText(number, name)
         self.cancel.setEnabled(bool(account.requests) and desk.requesting.is_possible)
         for each in (self.renew, self.renew_all):
-            each.setEnabled(bool(account.loans) and desk.patrons.has_server)
+            each.setEnabled(bool(account.loans) and desk.patrons.can_renew)
 
     def _cancel(self) -> None:
         if request := self.requests.current:

@@ -26,6 +26,10 @@ class ScanField(QLineEdit):
         self.textEdited.connect(self._take_pasted_list)
 
     def event(self, event: QEvent) -> bool:
+        is_offer = event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent)
+        if is_offer and not self.text():
+            # An empty field claims no keys, so that Ctrl+Z undoes the last action at the desk.
+            return False
         if event.type() == QEvent.Type.KeyPress and isinstance(event, QKeyEvent) and self.text():
             is_end = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Tab)
             if is_end or event.text() in ("\r", "\n"):

@@ -27,20 +27,25 @@ class LinkWatch(QWidget):
         self.hide()
         self.timer = QTimer(self, interval=_PROBE_EVERY_MS)
         self.timer.timeout.connect(self._tick)
-        if session.desk.is_remote:
+        if session.desk.is_remote or session.desk.circulating.replayer:
             self.timer.start()
             # This also logs in, so that the first scan does not have to.
             self._probe()
 
     def refresh(self) -> None:
-        outage = self._session.desk.catalog.outage
-        self.setVisible(outage is not None)
-        if outage:
+        desk = self._session.desk
+        outage, is_offline = desk.catalog.outage, desk.circulating.is_offline
+        self.setVisible(outage is not None or is_offline)
+        if is_offline:
+            self.text.setText(
+                "Offline. Carry on: loans and returns are kept, and sent when the server is back."
+            )
+        elif outage:
             self.text.setText(
                 f"Out of reach since {outage.since:%H:%M}. {outage.reason} "
                 "Scans are kept, and answered when it is back."
             )
-        elif self._was_down:
+        if self._was_down and not outage:
             self._session.catalog_changed.emit()
         self._was_down = outage is not None
 

@@ -44,7 +44,7 @@ class PatronBar(QWidget):
         if patron is None:
             self.facts.clear()
             return
-        unconfirmed = "Not confirmed by Voyager yet." * (not patron.id)
+        unconfirmed = "Not confirmed yet." * (not patron.id)
         self.facts.setText(
             joined(patron.group, unconfirmed, *desk.patrons.blocks(patron), *patron.notes, by=" · ")
         )

@@ -66,7 +66,7 @@ class PatronPicker(QWidget):
         self.number.setEchoMode(
             QLineEdit.EchoMode.Password if is_ssn else QLineEdit.EchoMode.Normal
         )
-        self.last_name.setVisible(is_ssn or not self._session.desk.patrons.can_search)
+        self.last_name.setVisible(is_ssn or self._session.desk.patrons.needs_last_name)
 
     def _say(self, trouble: str) -> None:
         self.trouble.setText(trouble)

@@ -7,8 +7,9 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShortcut
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
+from libdesk.model.accounts import Loan
 from libdesk.model.patrons import Patron
-from libdesk.model.text import counted
+from libdesk.model.text import counted, moment
 from libdesk.services.patrons import MOST_FOUND, NO_PATRONS
 
 from .account_view import AccountView
@@ -18,6 +19,7 @@ from .session import Session
 from .table import Rows, Table
 from .widgets import EmptyState, button, column, label, line_edit, panel, row, splitter
 
+_LATE_COLUMNS = {"Due": 14, "Title": 32, "Barcode": 18, "Patron": 20, "E-mail": 24}
 _COLUMNS = {"Name": 45, "Group": 22, "Card": 33}
 
 
@@ -35,16 +37,24 @@ class PatronsPage(QWidget):
         self.picker.setVisible(patrons.has_server)
         self._editor: PatronEditor | None = None
         self.new = button("&New patron…", lambda: self.editor.edit(Patron("", "")))
+        self.overdue = button("&Overdue", self.show_overdue)
+        self.late = Table("Overdue loans", Rows[tuple[Patron, Loan]](_LATE_COLUMNS, _late_cells))
+        self.late.activated.connect(
+            lambda: session.set_patron(self.late.current and self.late.current[0])
+        )
         self.change = button("C&hange…", self._change)
-        finder = panel(column(self.box, self.summary, self.table, row(self.new, self.change)))
+        finder = panel(
+            column(self.box, self.summary, self.table, row(self.new, self.change, self.overdue))
+        )
         finder.setVisible(patrons.can_search)
+        self.overdue.setVisible(session.desk.circulating.is_local)
         self.new.setVisible(patrons.can_edit)
         self.change.setVisible(patrons.can_edit)
 
         how = (
             "Scan a card, or search by name."
             if patrons.can_search
-            else "Give their number and last name."
+            else "Scan a card, or type its number above."
         )
         self.empty = EmptyState(
             "No patron", how if patrons.can_search or patrons.has_server else NO_PATRONS
@@ -53,6 +63,7 @@ class PatronsPage(QWidget):
         self._right = QStackedWidget()
         self._right.addWidget(self.empty)
         self._right.addWidget(self.account)
+        self._right.addWidget(self.late)
         body = splitter(Qt.Orientation.Horizontal, (finder, 1), (self._right, 2))
         self.setLayout(column(self.picker, body, grow=body))
         self.setFocusProxy(self.box if patrons.can_search else self.picker)
@@ -86,12 +97,23 @@ class PatronsPage(QWidget):
         if pick and len(found) == 1:
             self.table.selectRow(0)
 
+    def show_overdue(self) -> None:
+        def show(loans: list[tuple[Patron, Loan]]) -> None:
+            self.late.rows.reset(loans)
+            self.summary.setText(f"{counted(len(loans), 'loan')} overdue.")
+            self._right.setCurrentWidget(self.late)
+
+        self._session.tasks.read(
+            self, self._session.desk.circulating.overdue, show, self.summary.setText
+        )
+
     def _change(self) -> None:
         if self._session.patron:
             self.editor.edit(self._session.patron)
 
     def _follow(self) -> None:
         patron = self._session.patron
+        self.late.rows.reset()
         self._right.setCurrentWidget(self.account if patron and patron.last_name else self.empty)
         self.change.setEnabled(patron is not None)
         if patron is None or patron != self.table.current:
@@ -101,3 +123,8 @@ class PatronsPage(QWidget):
         if patron is None and self._editor:
             self._editor.deleteLater()
             self._editor = None
+
+
+def _late_cells(late: tuple[Patron, Loan]) -> tuple[str, ...]:
+    patron, loan = late
+    return moment(loan.due) if loan.due else "", loan.title, loan.barcode, patron.name, patron.email

@@ -35,7 +35,7 @@ class RequestFlow(QObject):
         scans.answered.connect(self._resume)
         self.timer = QTimer(self, interval=_SEND_EVERY_MS)
         self.timer.timeout.connect(self.send_waiting)
-        if session.desk.requesting.sender:
+        if session.desk.outbox.is_in_use:
             self.timer.start()
             QTimer.singleShot(0, self, self.send_waiting)
 
@@ -107,26 +107,27 @@ class RequestFlow(QObject):
         session.tasks.run(Lane.EXPORT, partial(requesting.accept, order), accepted, failed)
 
     def send_waiting(self, *, only_look: bool = False) -> None:
-        sender = self._session.desk.requesting.sender
-        if sender is None or self._is_sending:
+        outbox = self._session.desk.outbox
+        if not outbox.is_in_use or self._is_sending:
             return
         self._is_sending = True
-
-        def move() -> list[Letter]:
-            letters = sender.letters()
-            return letters if only_look or not letters else sender.send()
 
         def failed(reason: str) -> None:
             self._is_sending = False
             self._session.notified.emit(reason)
 
-        self._session.tasks.run(Lane.SEND, move, self._moved, failed)
+        self._session.tasks.run(
+            Lane.SEND, outbox.letters if only_look else outbox.send, self._moved, failed
+        )
 
     def _moved(self, letters: list[Letter]) -> None:
         self._is_sending = False
         self.outbox_changed.emit([each for each in letters if each.state is not Delivery.PLACED])
         if placed := [each.order.title for each in letters if each.state is Delivery.PLACED]:
-            self._session.notified.emit(f"Placed from the outbox: {'; '.join(placed)}.")
+            self._session.notified.emit(
+                f"Sent from the outbox: {'; '.join(placed[:3])}"
+                + (f" and {len(placed) - 3} more." if placed[3:] else ".")
+            )
             self._session.circulation_changed.emit()
 
     def _resume(self) -> None:

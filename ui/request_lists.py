@@ -156,7 +156,7 @@ class HoldShelf(_Tab[Request]):
 
 class OutboxList(_Tab[Letter]):
     def __init__(self, session: Session) -> None:
-        columns = {"State": 14, "Since": 14, "Request": 28, "For": 11, "Why": 60}
+        columns = {"State": 14, "Since": 14, "What": 28, "For": 11, "Why": 60}
         super().__init__(
             session,
             "Outbox",
@@ -172,13 +172,12 @@ class OutboxList(_Tab[Letter]):
         state = letter.state if letter else Delivery.QUEUED
         self.hint.setText(letter.message if letter else "")
         is_unknown = state is Delivery.UNKNOWN
-        self.again.setText("It was not placed: &send it again" if is_unknown else "&Send it again")
+        self.again.setText("It did not arrive: &send it again" if is_unknown else "&Send it again")
         self.again.setEnabled(state is Delivery.REFUSED or bool(letter and letter.needs_staff))
-        self.remove.setText("It was placed: &remove it" if is_unknown else "&Remove it")
+        self.remove.setText("It arrived: &remove it" if is_unknown else "&Remove it")
 
     def _decide(self, letter: Letter, *, send_again: bool) -> None:
-        if sender := self.session.desk.requesting.sender:
-            sender.decide(letter.id, send_again=send_again)
+        self.session.desk.outbox.decide(letter.id, send_again=send_again)
 
 
 def _pull_cells(request: Request) -> tuple[str, ...]:
@@ -223,4 +222,8 @@ def _letter_cells(letter: Letter) -> tuple[str, ...]:
 
 
 def _letter_icon(letter: Letter) -> str:
-    return Tone.ALERT if letter.needs_staff or letter.state is Delivery.REFUSED else Tone.WAITING
+    return (
+        Tone.ALERT
+        if letter.needs_staff or letter.state in (Delivery.REFUSED, Delivery.FLAGGED)
+        else Tone.WAITING
+    )

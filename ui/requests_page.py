@@ -24,7 +24,7 @@ class RequestsPage(QTabWidget):
         self.outbox = OutboxList(session)
         for tab in (self.pull_list, self.hold_shelf, self.outbox):
             self.addTab(tab, tab.name)
-        self.setTabVisible(self.indexOf(self.outbox), session.desk.requesting.sender is not None)
+        self.setTabVisible(self.indexOf(self.outbox), session.desk.outbox.is_in_use)
         set_up = button("Slips…", lambda: printing.preview(self._selected()))
         self.setCornerWidget(panel(row(button("Reprint (Ctrl+P)", printing.reprint), set_up)))
         self.timer = QTimer(self, interval=_REFRESH_EVERY_MS)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
@@ -10,7 +11,7 @@ from PySide6.QtCore import QObject, Signal
 from libdesk.model.scans import LOOKING, Mode, Outcome, Scan, Tone, Verdict
 from libdesk.model.text import counted, joined
 from libdesk.services.lookup import Match
-from libdesk.services.scanning import Meant
+from libdesk.services.scan_modes import Meant
 
 from .session import Session
 from .table import Rows
@@ -37,10 +38,16 @@ class _Batch:
 
     def verdict(self) -> Verdict:
         done, found = self.outcomes.total(), self.outcomes[Outcome.FOUND]
+        others = {Outcome.DONE: "done", Outcome.QUEUED: "saved offline", Outcome.REFUSED: "refused"}
         missed = self.outcomes[Outcome.NOT_FOUND]
         failed, waiting = self.outcomes[Outcome.ERROR], self.outcomes[Outcome.PENDING]
         advice = joined(
-            f"{found:,} found",
+            f"{found:,} found" * bool(found),
+            *(
+                f"{self.outcomes[key]:,} {name}"
+                for key, name in others.items()
+                if self.outcomes[key]
+            ),
             f"{missed:,} not found" * bool(missed),
             f"{failed:,} not looked up" * bool(failed),
             f"{waiting:,} waiting for the catalogue" * bool(waiting),
@@ -68,13 +75,16 @@ class ScanFlow(QObject):
         self.rows = Rows(_COLUMNS, _cells, lambda entry: entry.scan.verdict.tone, icon_column=3)
         self.outcomes: Counter[Outcome] = Counter()
         self.mode = Mode.LOOK_UP
+        self.backdate: date | None = None
         self._waiting: list[Entry] = []
+        self._is_answering = self._patron_was_chosen = False
+        session.patron_changed.connect(self._note_choice)
         session.desk_changed.connect(self._restore)
         self._restore()
 
     def submit(self, values: Sequence[str]) -> None:
         scanning = self._session.desk.scanning
-        scans = scanning.arrived(values, self.mode)
+        scans = scanning.arrived(values, self.mode, self._borrower(), self.backdate)
         entries = [Entry(scan, row) for row, scan in enumerate(scans, len(self.rows.values))]
         if not entries:
             return
@@ -94,6 +104,20 @@ class ScanFlow(QObject):
 
         self._session.tasks.run(Lane.STORE, partial(scanning.store, scans), stored, not_stored)
 
+    def _borrower(self) -> str | None:
+        """The patron on the screen, unless a scan that is still unanswered may be a card."""
+        was_chosen, self._patron_was_chosen = self._patron_was_chosen, False
+        if self.is_busy and not was_chosen:
+            return None
+        return self._session.patron.barcode if self._session.patron else ""
+
+    def _note_choice(self) -> None:
+        self._patron_was_chosen |= not self._is_answering
+
+    def retry(self, entry: Entry, meant: Meant = None) -> None:
+        self._patron_was_chosen = True
+        self.look_up([entry], meant)
+
     def look_up(self, entries: Sequence[Entry], meant: Meant = None) -> None:
         scanning, tasks = self._session.desk.scanning, self._session.tasks
         if len(entries) == 1:
@@ -108,6 +132,8 @@ class ScanFlow(QObject):
         if not entries:
             return
         batch = _Batch(len(entries), entries[-1])
+        # Only look-ups may be overtaken by a live scan.
+        lane = Lane.BATCH if all(e.scan.mode is Mode.LOOK_UP for e in entries) else Lane.SCAN
 
         def answers(part: Sequence[Entry]) -> list[Scan]:
             return [scanning.answer(entry.scan)[0] for entry in part]
@@ -118,7 +144,7 @@ class ScanFlow(QObject):
         for start in range(0, len(entries), _BATCH_SIZE):
             part = entries[start : start + _BATCH_SIZE]
             done = partial(self._answer_part, batch, part)
-            tasks.run(Lane.BATCH, partial(answers, part), done, partial(failed, part))
+            tasks.run(lane, partial(answers, part), done, partial(failed, part))
 
     def answer_waiting(self) -> None:
         """The catalogue is back."""
@@ -162,7 +188,11 @@ class ScanFlow(QObject):
     def _answer(self, entry: Entry, scan: Scan, match: Match) -> None:
         self._update(entry, scan)
         self.changed.emit()
-        self.answered.emit(entry, match)
+        self._is_answering = True
+        try:
+            self.answered.emit(entry, match)
+        finally:
+            self._is_answering = False
         if scan.mode is not Mode.LOOK_UP:
             self._session.circulation_changed.emit()
 

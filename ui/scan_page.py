@@ -6,28 +6,41 @@ from pathlib import Path
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QGridLayout, QStackedWidget, QWidget
 
-from libdesk.model.scans import LOOKING, Outcome, Scan, Verdict
+from libdesk.model.scans import LOOKING, Mode, Outcome, Scan, Verdict
 from libdesk.model.text import counted, joined
 from libdesk.services.lookup import Match
 from libdesk.services.requesting import Wanted
 
+from .account_view import AccountView
+from .mode_bar import ModeBar
 from .record_view import RecordView
 from .scan_flow import Entry, ScanFlow
 from .session import Session
+from .shelf_view import ShelfView
 from .table import Table
 from .tasks import Lane
-from .widgets import STRETCH, EmptyState, button, choose_files, column, label, panel, row, splitter
+from .widgets import (
+    STRETCH,
+    TABLE_FILES,
+    EmptyState,
+    button,
+    choose_files,
+    column,
+    label,
+    panel,
+    row,
+    splitter,
+)
 
 _LIST_FILES = ["Lists of barcodes (*.txt *.csv *.tsv *.xlsx)", "All files (*)"]
-_EXPORT_FILES = ["Excel workbook (*.xlsx)", "CSV (*.csv)"]
-_RETRIED = (Outcome.NOT_FOUND, Outcome.ERROR, Outcome.AMBIGUOUS)
+_RETRIED = (Outcome.NOT_FOUND, Outcome.ERROR, Outcome.AMBIGUOUS, Outcome.REFUSED)
 
 
 class ScanPage(QWidget):
     recalled = Signal(Scan)
     """The user went back to an earlier scan."""
 
-    def __init__(self, session: Session, flow: ScanFlow) -> None:
+    def __init__(self, session: Session, flow: ScanFlow, modes: ModeBar) -> None:
         super().__init__()
         self._session = session
         self._flow = flow
@@ -38,6 +51,16 @@ class ScanPage(QWidget):
         self._top = QStackedWidget()
         self._top.addWidget(self.empty)
         self._top.addWidget(self.record)
+        self.account = AccountView(session)
+        self.account.tabs.setCurrentIndex(1)
+        self.shelf = ShelfView(session)
+        self._no_patron = EmptyState(
+            "Scan the patron's card", "Then scan their books. The next card starts the next patron."
+        )
+        self._pane = QStackedWidget()
+        for pane in (self._top, self.account, self._no_patron, self.shelf):
+            self._pane.addWidget(pane)
+        session.patron_changed.connect(self.follow_mode)
 
         self.table = Table("Scans", flow.rows)
         self.count = label(muted=True)
@@ -55,7 +78,8 @@ class ScanPage(QWidget):
             self._clear,
         )
         bottom = panel(column(tools, self.table))
-        self.setLayout(column(splitter(Qt.Orientation.Vertical, (self._top, 3), (bottom, 2))))
+        body = splitter(Qt.Orientation.Vertical, (self._pane, 3), (bottom, 2))
+        self.setLayout(column(modes, body, grow=body))
 
         # When answers come faster than frames, only the last is laid out.
         self._latest: tuple[Entry, Match] | None = None
@@ -72,6 +96,12 @@ class ScanPage(QWidget):
         session.circulation_changed.connect(self._refresh_record)
         self._welcome()
         self._recount()
+
+    def follow_mode(self) -> None:
+        lending = self.account if self._session.patron else self._no_patron
+        self._pane.setCurrentWidget(
+            {Mode.CHECK_OUT: lending, Mode.SHELF: self.shelf}.get(self._flow.mode, self._top)
+        )
 
     def load(self, paths: list[Path]) -> None:
         for path in paths:
@@ -142,7 +172,7 @@ class ScanPage(QWidget):
             self._show_again(entry.scan)
 
     def _show_again(self, scan: Scan) -> None:
-        if scan.outcome is Outcome.FOUND:
+        if scan.call_number or scan.location or scan.outcome is Outcome.FOUND:
             work = partial(self._session.desk.lookup.find, scan.barcode)
             failed = partial(self._show_nothing, "It cannot be shown now")
             self._session.tasks.read(self, work, partial(self._show, scan), failed)
@@ -157,13 +187,14 @@ class ScanPage(QWidget):
     def _retry(self) -> None:
         entry = self.table.current
         if entry and entry.scan.outcome in _RETRIED:
-            self._flow.look_up([entry])
+            self._flow.retry(entry)
 
     def _recount(self) -> None:
         outcomes, total = self._flow.outcomes, len(self._flow.rows.values)
         names = {
             Outcome.NOT_FOUND: "not found",
             Outcome.ERROR: "not looked up",
+            Outcome.REFUSED: "refused",
             Outcome.PENDING: "waiting",
         }
         troubles = (f"{outcomes[key]:,} {name}" for key, name in names.items() if outcomes[key])
@@ -182,4 +213,4 @@ class ScanPage(QWidget):
 
     def _choose_export(self) -> None:
         name = f"scans-{self._session.desk.now():%Y-%m-%d}"
-        choose_files(self, "Export scans", _EXPORT_FILES, lambda p: self.export(p[0]), save_as=name)
+        choose_files(self, "Export scans", TABLE_FILES, lambda p: self.export(p[0]), save_as=name)

@@ -26,6 +26,7 @@ from PySide6.QtWidgets import (
 from .theme import LARGE, MEDIUM, scaled_font
 
 STRETCH = None
+TABLE_FILES = ["Excel workbook (*.xlsx)", "CSV (*.csv)"]
 Part = QWidget | QLayout | None
 
 

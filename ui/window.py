@@ -11,12 +11,16 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QToolBu
 from libdesk.desk import Desk
 from libdesk.model.outbox import Letter
 from libdesk.model.scans import Mode, Outcome
+from libdesk.services.circulating import NO_CIRCULATION
 from libdesk.services.lookup import Match
+from libdesk.services.scan_modes import LOSES_BORROWER
 
 from .announcer import Announcer
 from .header import Header
 from .import_page import ImportPage
+from .lending import Lending
 from .link_watch import LinkWatch
+from .mode_bar import MODE_KEYS, ModeBar
 from .notice_bar import NoticeBar
 from .patron_bar import PatronBar
 from .patrons_page import PatronsPage
@@ -48,7 +52,10 @@ class Window(QMainWindow):
         self.outbox_sign = button("", self._open_outbox)
         self.outbox_sign.hide()
 
-        self.scan_page = ScanPage(session, self.flow)
+        self.lending = Lending(session, self.flow, self.printing)
+        self.modes = ModeBar(session, self.lending.undo, self.lending.print_receipt)
+        self._mode = Mode.LOOK_UP
+        self.scan_page = ScanPage(session, self.flow, self.modes)
         self.search_page = SearchPage(session)
         self.patrons_page = PatronsPage(session)
         self.requests_page = RequestsPage(session, self.printing)
@@ -56,7 +63,10 @@ class Window(QMainWindow):
         self.pages = QStackedWidget()
         self._rail = Rail()
         self._rail_entries: dict[QWidget, QToolButton] = {}
-        self._add_page(self.scan_page, "Scan", "F1")
+        self.pages.addWidget(self.scan_page)
+        self._rail_entries[self.scan_page] = self._rail.add(
+            "Scan", "F1", partial(self.set_mode, Mode.LOOK_UP)
+        )
         self._add_page(self.search_page, "Search", "F2")
         self._add_page(self.patrons_page, "Patrons", "F3")
         self._add_page(self.requests_page, "Requests", "F4")
@@ -67,14 +77,26 @@ class Window(QMainWindow):
         self._announcer = Announcer(session, self.flow, self.header.banner)
         self._connect()
         self._name_library()
+        self.set_mode(Mode.LOOK_UP)
+
+    def set_mode(self, mode: Mode) -> None:
+        if (
+            mode in (Mode.CHECK_IN, Mode.CHECK_OUT)
+            and not self.session.desk.circulating.is_possible
+        ):
+            self.notice.say(NO_CIRCULATION)
+            mode = Mode.LOOK_UP
+        self._mode = mode
+        self.modes.show_mode(mode)
         self.open_page(self.scan_page)
 
     def open_page(self, page: QWidget) -> None:
         self.pages.setCurrentWidget(page)
         self._rail_entries[page].setChecked(True)
         is_filling = page is self.requests_page and self.session.desk.pulling.can_fill
-        self.flow.mode = Mode.FILL if is_filling else Mode.LOOK_UP
-        self.header.mode.setText(self.flow.mode.words)
+        self.flow.mode = Mode.FILL if is_filling else self._mode
+        self.scan_page.follow_mode()
+        self._name_mode()
         has_field = page is not self.requests_page and page.focusProxy()
         (page if has_field else self.header.field).setFocus()
 
@@ -137,6 +159,13 @@ class Window(QMainWindow):
         )
         self.session.notified.connect(self.notice.say)
         self.session.desk_changed.connect(self._name_library)
+        self.modes.chosen.connect(lambda mode: self.set_mode(Mode(mode)))
+        self.modes.backdated.connect(self._name_mode)
+        self.patron_bar.went_idle.connect(self.lending.forget)
+        for mode, key in list(MODE_KEYS.items())[1:]:
+            self._bind(key, partial(self.set_mode, mode))
+        self._bind("F10", self.lending.print_receipt)
+        self._bind("Ctrl+Z", self.lending.undo)
         self._bind("Ctrl+F", partial(self.open_page, self.search_page))
         self._bind("F9", self.requests.place_usual)
         self._bind("Ctrl+R", self.requests.open_form)
@@ -146,6 +175,14 @@ class Window(QMainWindow):
 
     def _bind(self, key: str, action: Callable[[], object]) -> None:
         QShortcut(QKeySequence(key), self, autoRepeat=False).activated.connect(action)
+
+    def _name_mode(self) -> None:
+        backdate = self.flow.backdate = (
+            self.modes.backdate if self.flow.mode is Mode.CHECK_IN else None
+        )
+        self.header.mode.setText(
+            self.flow.mode.words + (f" {backdate.day} {backdate:%b}" if backdate else "")
+        )
 
     def _name_library(self) -> None:
         desk = self.session.desk
@@ -160,13 +197,20 @@ class Window(QMainWindow):
             self.source.setText(f"Catalogue: {desk.catalog.name}.")
 
     def _follow_up(self, entry: Entry, match: Match) -> None:
+        # The screen must never show one patron while books would go to nobody, or to another.
+        if entry.scan.mode is Mode.CHECK_OUT and entry.scan.verdict in LOSES_BORROWER:
+            self.session.set_patron(None)
         if entry.scan.outcome is Outcome.AMBIGUOUS:
-            again = partial(self.flow.look_up, [entry])
+            again = partial(self.flow.retry, entry)
             answers: dict[str, Callable[[], object]] = {
                 "The &patron": partial(again, "patron"),
                 "The &item": partial(again, "item"),
             }
             self.notice.ask(f"Which does {entry.scan.barcode} mean?", answers)
+        elif match.can_override:
+            insist = partial(self.flow.retry, entry, "override")
+            question = f"“{entry.scan.title[:60]}” was not lent. {entry.scan.verdict.advice}"
+            self.notice.ask(question, {"Lend it &anyway": insist, "No": lambda: None})
         elif len(match.patrons) == 1:
             self.session.set_patron(match.patrons[0])
         elif match.patrons:
@@ -178,7 +222,8 @@ class Window(QMainWindow):
 
     def _show_outbox(self, letters: list[Letter]) -> None:
         self.requests_page.show_outbox(letters)
-        self.outbox_sign.setText(f"Outbox: {len(letters)} not placed yet")
+        self.link.refresh()
+        self.outbox_sign.setText(f"Outbox: {len(letters)} to see to")
         self.outbox_sign.setVisible(bool(letters))
 
     def _open_outbox(self) -> None:

@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from .. import __version__
 from ..model.errors import BadInput, DeskError
-from . import catalog, importing, patrons, requests, scans, systems
+from . import catalog, circulation, importing, patrons, requests, scans, systems
 from .command import Context, Exit, Reply, printable, warn
 
 
@@ -65,7 +65,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"libdesk {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (importing, catalog, scans, patrons, requests, systems):
+    for module in (importing, catalog, scans, circulation, patrons, requests, systems):
         module.register(commands)
     for each in (parser, *commands.choices.values()):
         each.allow_abbrev = False

@@ -44,7 +44,7 @@ def _lookup(context: Context) -> Reply:
     value, by = context.args.value, context.args.by
     lookup = context.desk().lookup
     match = lookup.find(value, By(by) if by else None)
-    match = context.desk().scanning.with_request(match)
+    match = context.desk().scanning.modes.with_request(match)
     if not match.copies:
         match = replace(match, titles=tuple(map(lookup.with_notes, match.titles)))
     data: dict[str, Any] = {"records": [_title_data(title) for title in match.titles]}

@@ -17,7 +17,7 @@ from ..services.slips import Style
 from .command import Commands, Context, Exit, Reply, add, columns, warn, whole_number
 from .patrons import add_patron_options, iso_date, named_patron, request_data
 
-_STATUS = {Delivery.PLACED: Exit.DONE, Delivery.REFUSED: Exit.REFUSED}
+_STATUS = {Delivery.PLACED: Exit.DONE, Delivery.REFUSED: Exit.REFUSED, Delivery.FLAGGED: Exit.DONE}
 
 
 def register(commands: Commands) -> None:
@@ -171,8 +171,7 @@ def _listing(requests: Sequence[Request], empty: str) -> Reply:
 
 
 def _send_waiting(context: Context) -> list[Letter]:
-    sender = context.desk().requesting.sender
-    return sender.send() if sender else []
+    return context.desk().outbox.send()
 
 
 def _requests(context: Context) -> Reply:
@@ -229,11 +228,9 @@ def _done(outcome: str, message: str) -> Reply:
 
 
 def _outbox(context: Context) -> Reply:
-    args, sender = context.args, context.desk().requesting.sender
+    args = context.args
     if chosen := args.send_again or args.remove:
-        if sender is None:
-            raise Refused("The outbox is empty: only requests to a server go through it.")
-        sender.decide(chosen, send_again=bool(args.send_again))
+        context.desk().outbox.decide(chosen, send_again=bool(args.send_again))
     letters = _send_waiting(context)
     data = [
         {
@@ -243,7 +240,8 @@ def _outbox(context: Context) -> Reply:
             "patron": letter.order.patron.shelf_name,
             "outcome": letter.state,
             "message": letter.message,
-            "needs_staff": letter.needs_staff or letter.state is Delivery.REFUSED,
+            "needs_staff": letter.needs_staff
+            or letter.state in (Delivery.REFUSED, Delivery.FLAGGED),
         }
         for letter in letters
     ]

@@ -38,6 +38,7 @@ def _scan(context: Context) -> Reply:
         (Outcome.PENDING, Exit.UNREACHABLE),
         (Outcome.ERROR, Exit.BAD_INPUT),
         (Outcome.NOT_FOUND, Exit.REFUSED),
+        (Outcome.REFUSED, Exit.REFUSED),
     )
     return Reply(
         {"scans": [_scan_data(scan) for scan in scans]},

@@ -19,7 +19,7 @@ def register(commands: Commands) -> None:
     add(commands, "doctor", _doctor, "check the settings and every system in them")
 
     parser = add(commands, "secret", _secret, "store a system's password in the keyring")
-    parser.add_argument("section", choices=["voyager"])
+    parser.add_argument("section", choices=["voyager", "sip2"])
 
 
 def _serve(context: Context) -> Reply:

@@ -12,16 +12,20 @@ def plain(barcode: str) -> str:
     return "".join(barcode.split()).upper()
 
 
+def bare(scanned: str) -> str:
+    """Without outer spaces, and Codabar's start and stop letters."""
+    guarded = _CODABAR_GUARDS.fullmatch(scanned.strip())
+    return (guarded[1] if guarded else scanned).strip()
+
+
 def forms(scanned: str, prefix: str = "") -> list[str]:
     """What to look for, most exact first.
 
     With the library's `prefix`, a 14-digit label and its bare serial number find each other.
     """
     trimmed = scanned.strip()
-    guarded = _CODABAR_GUARDS.fullmatch(trimmed)
-    bare = guarded[1].strip() if guarded else trimmed
-    closed = "".join(bare.split())
-    found = [scanned, trimmed, bare, closed, closed.upper(), closed.lower()]
+    closed = "".join(bare(scanned).split())
+    found = [scanned, trimmed, bare(scanned), closed, closed.upper(), closed.lower()]
     if _is_codabar_14(closed):
         found.append(f"{closed[0]} {closed[1:5]} {closed[5:10]} {closed[10:]}")
         if prefix and closed.startswith(prefix) and closed[-1] == check_digit(closed[:-1]):

@@ -17,6 +17,10 @@ class Refused(DeskError):
     """The request was understood, but cannot or may not be met."""
 
 
+class NeedsOverride(Refused):
+    """Refused, but staff may insist."""
+
+
 class Unreachable(DeskError):
     """A service gave no usable answer. This never means "not found"."""
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
 
+from .circulation import Deed
 from .requests import Order
 
 
@@ -14,11 +15,13 @@ class Delivery(StrEnum):
     """Perhaps received. This is stored before sending, so a crash leaves it true."""
     PLACED = "placed"
     REFUSED = "refused"
+    FLAGGED = "flagged"
+    """Done, but with something for staff to do."""
 
 
 @dataclass(frozen=True, slots=True)
 class Letter:
-    order: Order
+    order: Order | Deed
     created: datetime
     id: int = 0
     state: Delivery = Delivery.QUEUED

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from enum import StrEnum
 
-from .text import fold, joined
+from .text import day, fold, joined
 
 
 class IdKind(StrEnum):
@@ -47,6 +47,12 @@ class Patron:
         """For anywhere the public can see: four letters and four digits."""
         letters = "".join(filter(str.isalpha, self.last_name.upper()))
         return joined(letters[:4], self.barcode.replace(" ", "")[-4:])
+
+    def blocks_on(self, today: date) -> tuple[str, ...]:
+        if self.expires and self.expires < today:
+            others = (block for block in self.blocks if "expired" not in block)
+            return (f"The card expired on {day(self.expires)}.", *others)
+        return self.blocks
 
     def bare(self) -> "Patron":
         """Only what it takes to act for them later."""

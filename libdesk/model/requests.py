@@ -136,6 +136,8 @@ class Order:
     end: datetime | None = None
     pickup_library: str = ""
     holding_library: str = ""
+    barcode: str = ""
+    """Of the item, or of any copy of the title, for a system that knows no ids."""
 
     @property
     def volume(self) -> str:

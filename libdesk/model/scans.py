@@ -1,7 +1,7 @@
 """A scan, and what the desk says about it."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from enum import StrEnum
 
 
@@ -12,17 +12,31 @@ class Outcome(StrEnum):
     ERROR = "error"
     PATRON = "patron"
     AMBIGUOUS = "ambiguous"
+    DONE = "done"
+    REFUSED = "refused"
+    QUEUED = "queued"
 
 
 class Mode(StrEnum):
     """What scanning a book does."""
 
     LOOK_UP = "lookup"
+    CHECK_IN = "checkin"
+    CHECK_OUT = "checkout"
+    IN_HOUSE = "inhouse"
+    SHELF = "shelf"
     FILL = "fill"
 
     @property
     def words(self) -> str:
-        return {Mode.LOOK_UP: "Look up", Mode.FILL: "Fill requests"}[self]
+        return {
+            Mode.LOOK_UP: "Look up",
+            Mode.CHECK_IN: "Check in",
+            Mode.CHECK_OUT: "Check out",
+            Mode.IN_HOUSE: "In-house use",
+            Mode.SHELF: "Shelf reading",
+            Mode.FILL: "Fill requests",
+        }[self]
 
 
 class Tone(StrEnum):
@@ -67,3 +81,6 @@ class Scan:
     call_number: str = ""
     location: str = ""
     mode: Mode = Mode.LOOK_UP
+    borrower: str | None = None
+    """The card to lend to, stored only until the scan is answered. None: as the scan before."""
+    backdate: date | None = None

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ..model import barcodes, numbers
 from ..model.catalog import By, Copy, Holding, Title
+from ..model.circulation import Result
 from ..model.errors import BadInput
 from ..model.marc import MarcRecord
 from ..model.patrons import Patron
@@ -26,6 +27,9 @@ class Match:
     """For a scan: those whose card it is."""
     request: Request | None = None
     """For a scan: the request that the item is wanted for."""
+    result: Result | None = None
+    """For a scan: the loan or return that it made."""
+    can_override: bool = False
 
     @property
     def item_ids(self) -> set[str]:

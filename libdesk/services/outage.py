@@ -40,7 +40,7 @@ class WatchedCatalog:
     def probe(self) -> None:
         """Brings `outage` up to date."""
         with suppress(Unreachable):
-            self._call(partial(self._catalog.find, By.BIB, ["0"]), rests=True)
+            self._call(partial(self._catalog.find, By.BARCODE, ["0"]), rests=True)
 
     def find(self, by: By, values: Sequence[str]) -> list[Title]:
         if (outage := self.outage) and time.monotonic() < self._resting_until:
@@ -59,6 +59,9 @@ class WatchedCatalog:
 
     def shelf(self, holding: Holding, reach: int) -> list[Hit]:
         return self._catalog.shelf(holding, reach)
+
+    def spanning(self, holdings: Sequence[Holding], location: str) -> list[Title]:
+        return self._catalog.spanning(holdings, location)
 
     def choices(self) -> Choices:
         return self._catalog.choices()

@@ -10,21 +10,22 @@ from ..model.accounts import Account, Loan, Renewal
 from ..model.errors import BadInput, DeskError, OutcomeUnknown, Refused, Unreachable
 from ..model.patrons import Credentials, IdKind, Patron, name_key
 from ..model.requests import Request
-from ..model.text import day
-from ..ports import PatronEditor, Patrons, PatronServer, RequestLists
+from ..ports import PatronEditor, Patrons, PatronServer, Renewals, RequestLists
 
 MOST_FOUND = 100
-NO_PATRONS = "This catalogue has no patrons. Add a [vxws] section to the settings."
+NO_PATRONS = "This catalogue has no patrons. Add a [vxws] or [sip2] section to the settings."
 
 
 class PatronDesk:
-    """A directory can be searched. A server knows a patron only by number and last name."""
+    """A directory can be searched. A server, such as `cards`, knows patrons one at a time."""
 
     def __init__(
         self,
         directory: Patrons | None,
         editor: PatronEditor | None,
         server: PatronServer | None,
+        cards: PatronServer | None,
+        renewals: Renewals | None,
         lists: RequestLists | None,
         today: Callable[[], date],
         card_prefix: str,
@@ -34,7 +35,11 @@ class PatronDesk:
         self._server = server
         self._lists = lists
         self._today = today
-        self._card_prefix = card_prefix
+        self._cards = cards
+        self._renewals = renewals
+        self.card_prefix = card_prefix
+        self.can_renew = renewals is not None
+        self.needs_last_name = bool(server and server.needs_last_name and not directory)
         self.can_search = directory is not None
         self.can_edit = editor is not None
         self.has_server = server is not None
@@ -47,9 +52,20 @@ class PatronDesk:
             except BadInput:
                 # A database account with no grants on patrons can still look books up.
                 return []
-        card = next((form for form in forms if form.isdigit()), scanned.strip())
-        looks_like_card = bool(self._card_prefix) and card.startswith(self._card_prefix)
-        return [Patron("", card)] if self._server and looks_like_card and not is_item else []
+        card = barcodes.bare(scanned)
+        if is_item or not card.isprintable() or "|" in card:
+            return []
+        if self._cards:
+            try:
+                patron = self._cards.identify(Credentials(card))
+            except Refused:
+                return []
+            # Another server has its own ids.
+            return [patron if self._cards is self._server else replace(patron, id="")]
+        return [Patron("", card)] if self._server and self.looks_like_card(card) else []
+
+    def looks_like_card(self, scanned: str) -> bool:
+        return bool(self.card_prefix) and barcodes.bare(scanned).startswith(self.card_prefix)
 
     def search(self, text: str) -> list[Patron]:
         if not self._directory:
@@ -69,7 +85,7 @@ class PatronDesk:
             return self._listed(self._directory, who)
         if not self._server:
             raise Refused("An SSN can be used only with [vxws]." if self._directory else NO_PATRONS)
-        if not who.last_name:
+        if not who.last_name and self._server.needs_last_name:
             raise BadInput("Voyager needs the patron's last name too (--last-name).")
         try:
             return self._server.identify(who)
@@ -89,10 +105,7 @@ class PatronDesk:
         )
 
     def blocks(self, patron: Patron) -> tuple[str, ...]:
-        if patron.expires and patron.expires < self._today():
-            others = (block for block in patron.blocks if "expired" not in block)
-            return (f"The card expired on {day(patron.expires)}.", *others)
-        return patron.blocks
+        return patron.blocks_on(self._today())
 
     def requests(self, patron: Patron) -> list[Request]:
         patron = self.confirmed(patron)
@@ -116,10 +129,10 @@ class PatronDesk:
         return replace(account, patron=replace(account.patron, blocks=tuple(dict.fromkeys(blocks))))
 
     def renew(self, patron: Patron, loans: Sequence[Loan]) -> list[Renewal]:
-        if not self._server:
-            raise Refused("Renewing needs a [vxws] section in the settings.")
+        if not self._renewals:
+            raise Refused("Renewing needs a [vxws] or [sip2] section in the settings.")
         try:
-            return self._server.renew(self.confirmed(patron), loans) if loans else []
+            return self._renewals.renew(self.confirmed(patron), loans) if loans else []
         except OutcomeUnknown as error:
             raise OutcomeUnknown(f"{error} Look at the due dates before renewing again.") from None
 

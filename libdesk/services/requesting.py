@@ -18,7 +18,7 @@ from .lookup import Match
 from .patrons import PatronDesk
 from .sending import Sender
 
-NO_REQUESTS = "Requests need a [vxws] section in the settings."
+NO_REQUESTS = "Requests need a [vxws] or [sip2] section in the settings."
 # The widths of Voyager's columns.
 _LONGEST = {"comment": 100, "enumeration": 80, "chronology": 80, "year": 20}
 _NEEDS_COPY_AND_PICKUP = (Kind.ARS, Kind.SHORTLOAN, Kind.UB)
@@ -117,6 +117,9 @@ class Requesting:
             item_id=wanted.item.id if wanted.item else "",
             pickup=next((place.id for place in offer.options.pickups), "") * (kind is not Kind.UB),
             needed_by=offer.needed_by,
+            barcode=wanted.item.barcode
+            if wanted.item
+            else next((c.item.barcode for c in wanted.title.copies()), ""),
         )
 
     def usual_order(self, patron: Patron, wanted: Wanted) -> Order | None:
@@ -242,8 +245,15 @@ class Requesting:
 
 def verdict_on(letter: Letter) -> Verdict:
     tone, word = {
-        Delivery.PLACED: (Tone.GOOD, f"{letter.order.kind.words} placed"),
-        Delivery.REFUSED: (Tone.ALERT, "Not placed"),
+        Delivery.PLACED: (
+            Tone.GOOD,
+            f"{letter.order.kind.words} {'placed' if isinstance(letter.order, Order) else 'sent'}",
+        ),
+        Delivery.REFUSED: (
+            Tone.ALERT,
+            "Not placed" if isinstance(letter.order, Order) else "Refused",
+        ),
+        Delivery.FLAGGED: (Tone.NOTICE, "Wanted"),
         Delivery.QUEUED: (Tone.NOTICE, "Queued"),
         Delivery.UNKNOWN: (Tone.NOTICE, "Not known yet"),
     }[letter.state]

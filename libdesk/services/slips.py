@@ -9,6 +9,7 @@ from enum import StrEnum
 from importlib.resources import files
 from itertools import groupby
 
+from ..model.accounts import Loan
 from ..model.errors import BadInput
 from ..model.patrons import Patron
 from ..model.requests import Kind, Request, State
@@ -126,6 +127,20 @@ class Slips:
                 lines.append(
                     Line(_FIELD.sub(lambda m: values[m[1]], text.removeprefix(style)), style)
                 )
+        return lines
+
+    def receipt(self, patron: Patron, loans: Iterable[Loan]) -> list[Line]:
+        lines = [
+            Line("Your loans", Style.LARGE),
+            Line(f"{patron.shelf_name}, {moment(self._now())}"),
+        ]
+        for loan in loans:
+            due = [Line(f"Due {moment(loan.due)}", Style.BOLD)] if loan.due else []
+            lines += [
+                Line("", Style.RULE),
+                Line(joined(loan.title[:120], loan.barcode, by="\n")),
+                *due,
+            ]
         return lines
 
     def pull_list(self, requests: Iterable[Request]) -> list[Line]:

@@ -4,14 +4,16 @@ from collections.abc import Sequence
 
 from ..model import barcodes, numbers
 from ..model.catalog import By, Copy, availability_words
+from ..model.circulation import Result, Route, Step
 from ..model.patrons import Patron
 from ..model.requests import Request, State
-from ..model.scans import Tone, Verdict
+from ..model.scans import Mode, Tone, Verdict
 from ..model.status import ON_LOAN, Status
 from ..model.text import counted, day, joined, moment
 from .lookup import Match
 
-_FOUND_AGAIN = "It has turned up: clear that status before you shelve it."
+_WORTH_A_LOOK = (Status.DAMAGED, Status.CATALOGING_REVIEW, Status.CIRCULATION_REVIEW)
+_FOUND_AGAIN = "It has turned up: check it in before you shelve it."
 # The first of an item's statuses in this order decides. "{shelve}" is where it belongs.
 _BY_STATUS = {
     Status.WITHDRAWN: (Tone.ALERT, "Withdrawn", "Do not shelve it."),
@@ -40,7 +42,7 @@ _BY_STATUS = {
     Status.RENEWED: (Tone.NOTICE, "On loan", "Check it in before you shelve it."),
     Status.IN_TRANSIT: (Tone.NOTICE, "In transit", "Send it on to {place}."),
     Status.IN_TRANSIT_DISCHARGED: (Tone.NOTICE, "In transit", "Send it on to {place}."),
-    Status.AT_BINDERY: (Tone.NOTICE, "At the bindery", "If it is back, clear that status."),
+    Status.AT_BINDERY: (Tone.NOTICE, "At the bindery", "If it is back, check it in."),
     Status.IN_PROCESS: (Tone.NOTICE, "In process", "Send it to cataloguing."),
     Status.ON_ORDER: (Tone.NOTICE, "On order", "Send it to acquisitions."),
     Status.NOT_IN_PLACE: (Tone.NOTICE, "Not on the shelf", "Check it in before you shelve it."),
@@ -81,18 +83,21 @@ def verdict(scanned: str, match: Match) -> Verdict:
         remarks.append(f"{len(match.titles)} titles are bound together.")
     if copy.title.suppressed or copy.holding.suppressed:
         remarks.append("Hidden from the public catalogue.")
-    return Verdict(tone, word, joined(advice, *remarks, by=" · ").replace(". · ", ". "), who)
+    return Verdict(tone, word, _sentences(advice, *remarks), who)
 
 
-def for_patrons(patrons: Sequence[Patron], blocks: Sequence[str]) -> Verdict:
+def for_patrons(patrons: Sequence[Patron], blocks: Sequence[str], mode: Mode) -> Verdict:
     """The stored part of this verdict says nothing about them."""
     if len(patrons) > 1:
         return Verdict(Tone.NOTICE, "Several patrons", "They share this card number. Choose one.")
+    step = "Scan their books." if mode is Mode.CHECK_OUT else "Scan or pick a book to request it."
+    if not patrons[0].last_name and mode is Mode.CHECK_OUT:
+        return Verdict(Tone.NOTICE, "Patron", f"The card could not be checked. {step}")
     if not patrons[0].last_name:
         return Verdict(Tone.NOTICE, "Patron", "Voyager needs their last name too.")
     if blocks:
         return Verdict(Tone.ALERT, "Patron", "The card is blocked or has expired.", patrons[0].name)
-    return Verdict(Tone.GOOD, "Patron", "Scan or pick a book to request it.", patrons[0].name)
+    return Verdict(Tone.GOOD, "Patron", step, patrons[0].name)
 
 
 def routed(request: Request | None, copy: Copy) -> Verdict:
@@ -102,8 +107,42 @@ def routed(request: Request | None, copy: Copy) -> Verdict:
     return Verdict(Tone.NOTICE, word, advice, request.patron.shelf_name)
 
 
-def _for_request(request: Request, copy: Copy) -> tuple[str, str]:
-    pickup = request.pickup or "its pickup place"
+def circulated(step: Step, result: Result, copy: Copy | None) -> Verdict:
+    """`copy` is as it was before. Its notes and remarks show, but stop nothing."""
+    remarks = [f"Note: {note}" for note in copy.item.notes] if copy else []
+    remarks += [f"{s.words}." for s in copy.item.statuses if s in _WORTH_A_LOOK] if copy else []
+    tone = Tone.NOTICE if remarks or "marked" in result.message else Tone.GOOD
+    who, advice = "", ""
+    if result.is_queued:
+        tone, word = Tone.NOTICE, "Lent offline" if step is Step.CHECK_OUT else "Returned offline"
+        advice = (
+            f"Due {moment(result.due)}." if result.due else "Set it aside until it has been sent."
+        )
+    elif step is Step.CHECK_OUT:
+        word = f"Due {moment(result.due)}" if result.due else "Lent"
+    elif result.request:
+        tone, who = Tone.NOTICE, result.request.patron.shelf_name
+        word, advice = _for_request(result.request, copy)
+    elif result.route is Route.SHELVE:
+        word, advice = "Shelve", joined(copy.place, copy.shelf_mark, by=" · ") if copy else ""
+    else:
+        tone, word = Tone.ALERT, "Set it aside"
+    return Verdict(tone, word, _sentences(advice, result.message, *remarks), who)
+
+
+def used(scanned: str, match: Match, uses: int | None) -> Verdict:
+    said = verdict(scanned, match)
+    counted_as = f"Use no. {uses:,} is counted." if uses else "The use is in this desk's history."
+    word = "Use counted" if said.tone is Tone.GOOD else said.word
+    return Verdict(said.tone, word, _sentences(said.advice, counted_as), said.patron)
+
+
+def _sentences(*parts: str) -> str:
+    return joined(*parts, by=" · ").replace(". · ", ". ")
+
+
+def _for_request(request: Request, copy: Copy | None) -> tuple[str, str]:
+    pickup = request.pickup or ("this desk" if request.on_hold_shelf else "its library")
     if request.state is State.READY:
         until = f" until {day(request.expires)}" if request.expires else ""
         return "Hold shelf", f"Keep it at {pickup}{until}."
@@ -111,7 +150,7 @@ def _for_request(request: Request, copy: Copy) -> tuple[str, str]:
         return "In transit", f"Send it to {pickup}."
     if request.state is not State.OPEN:
         return f"Hold {request.state}", "Take it off the hold shelf, and clear the request."
-    is_out = not ON_LOAN.isdisjoint(copy.item.statuses)
+    is_out = copy and not ON_LOAN.isdisjoint(copy.item.statuses)
     step = "It is still on loan: check it in." if is_out else "Do not shelve it."
     return "Someone is waiting", f"{request.kind.words} for pickup at {pickup}. {step}"
 

@@ -75,3 +75,14 @@ def settle(qtbot):
         return window
 
     return wait
+
+
+@pytest.fixture
+def scan(keyboard, settle):
+    def each(window, *barcodes):
+        for barcode in barcodes:
+            keyboard.pause()
+            keyboard.type(barcode + "\r")
+        return settle(window)
+
+    return each

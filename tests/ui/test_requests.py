@@ -1,20 +1,8 @@
-import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
 from libdesk.model.requests import Kind
 from tests.support import ADA, EMMA, ON_LOAN, ON_SHELF, UNKNOWN
-
-
-@pytest.fixture
-def scan(keyboard, settle):
-    def each(window, *barcodes):
-        for barcode in barcodes:
-            keyboard.pause()
-            keyboard.type(barcode + "\r")
-        return settle(window)
-
-    return each
 
 
 def requests(window):

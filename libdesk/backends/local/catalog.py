@@ -11,6 +11,7 @@ from ...model.errors import StorageError
 from ...model.languages import language_name
 from ...model.marc import MarcRecord
 from ...model.search import QUERY_PARTS, Choices, Hit, Query, Results
+from ...model.shelf_order import MOST_IN_A_SPAN, check_span
 from ...model.text import counted
 from . import search
 from .database import Database
@@ -70,6 +71,19 @@ class LocalCatalog:
             before = db.execute(side.format("<", "DESC"), (*here, reach)).fetchall()
             after = db.execute(side.format(">=", "ASC"), (*here, reach + 1)).fetchall()
             return [search.hit(db, title, key) for key, title in [*reversed(before), *after]]
+
+    def spanning(self, holdings: Sequence[Holding], location: str) -> list[Title]:
+        keys = [key_parts(holding.call_number, holding.scheme)[1] for holding in holdings]
+        with self._database.reading() as db:
+            found = db.execute(
+                "SELECT title_id FROM holdings h JOIN items i ON i.holding_id = h.id "
+                "JOIN title_holdings l ON l.holding_id = h.id WHERE shelf_key BETWEEN ? AND ? "
+                "AND coalesce(temporary_location_id, i.location_id, h.location_id) "
+                "IS (SELECT id FROM locations WHERE code = ?) LIMIT ?",
+                (min(keys), max(keys), location, MOST_IN_A_SPAN + 1),
+            ).fetchall()
+            check_span(len(found))
+            return Reader(db).titles([row[0] for row in found])
 
     def choices(self) -> Choices:
         with self._database.reading() as db:

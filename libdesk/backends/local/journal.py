@@ -3,7 +3,7 @@
 import sqlite3
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import date, datetime
 
 from ...model.scans import Mode, Outcome, Scan, Tone, Verdict
 from . import rows
@@ -15,6 +15,8 @@ CREATE TABLE scans (
     at TEXT NOT NULL,
     barcode TEXT NOT NULL,
     mode TEXT NOT NULL,
+    borrower TEXT,
+    backdate TEXT,
     outcome TEXT NOT NULL,
     tone TEXT NOT NULL,
     word TEXT NOT NULL,
@@ -44,10 +46,26 @@ class LocalJournal:
         with self._database.writing() as db:
             rows.update(db, "scans", scan.id, _values(scan))
 
-    def scans(self, *, listed_only: bool = False, last: int | None = None) -> list[Scan]:
-        sql = f"SELECT * FROM scans {'WHERE listed' * listed_only} ORDER BY id DESC LIMIT ?"
+    def hand_on(self, scan: Scan, borrower: str) -> None:
+        with self._database.writing() as db:
+            sql = (
+                "UPDATE scans SET borrower = ? "
+                "WHERE id = ? AND borrower IS NULL AND outcome = 'pending'"
+            )
+            db.execute(sql, (borrower, scan.id + 1))
+
+    def scans(
+        self,
+        *,
+        listed_only: bool = False,
+        last: int | None = None,
+        mode: Mode | None = None,
+        after: int = 0,
+    ) -> list[Scan]:
+        where = "id > ? AND mode = coalesce(?, mode)" + " AND listed" * listed_only
+        sql = f"SELECT * FROM scans WHERE {where} ORDER BY id DESC LIMIT ?"
         with self._database.reading() as db:
-            return [_scan(row) for row in db.execute(sql, (last or -1,))][::-1]
+            return [_scan(row) for row in db.execute(sql, (after, mode, last or -1))][::-1]
 
     def unlist(self) -> None:
         with self._database.writing() as db:
@@ -67,6 +85,8 @@ def _values(scan: Scan) -> dict[str, object]:
         "at": scan.at.isoformat(),
         "barcode": scan.barcode,
         "mode": scan.mode.value,
+        "borrower": scan.borrower if scan.outcome is Outcome.PENDING else None,
+        "backdate": scan.backdate and scan.backdate.isoformat(),
         "outcome": scan.outcome.value,
         "tone": scan.verdict.tone.value,
         "word": scan.verdict.word,
@@ -83,6 +103,8 @@ def _scan(row: sqlite3.Row) -> Scan:
         at=datetime.fromisoformat(row["at"]),
         id=row["id"],
         mode=Mode(row["mode"]),
+        borrower=row["borrower"],
+        backdate=date.fromisoformat(row["backdate"]) if row["backdate"] else None,
         outcome=Outcome(row["outcome"]),
         verdict=Verdict(Tone(row["tone"]), row["word"], row["advice"]),
         title=row["title"],

@@ -19,7 +19,9 @@ from .listed import ListWriter
 from .titles import StoredTitle, TitleWriter
 
 _SHARED = "(SELECT count(*) > 1 FROM title_holdings o WHERE o.holding_id = l.holding_id)"
-_NOT_IN_USE = "NOT EXISTS (SELECT 1 FROM requests WHERE item_id = items.id)"
+_NOT_IN_USE = (
+    "id NOT IN (SELECT item_id FROM loans UNION SELECT item_id FROM requests WHERE item_id)"
+)
 _HAS_ITEMS = "EXISTS (SELECT 1 FROM items WHERE items.holding_id = {})"
 
 

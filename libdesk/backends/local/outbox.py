@@ -6,11 +6,13 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
-from datetime import date, datetime
+from datetime import datetime
 
+from ...model.circulation import Deed, Step
 from ...model.outbox import Delivery, Letter
 from ...model.patrons import Patron
 from ...model.requests import Kind, Order
+from ...model.text import from_iso
 from . import rows
 from .database import Database, FileFormat
 
@@ -19,7 +21,7 @@ CREATE TABLE letters (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
     server TEXT NOT NULL, -- a letter goes only to the system that it was written for
     fingerprint TEXT NOT NULL,
-    action TEXT NOT NULL, -- 'request'
+    action TEXT NOT NULL, -- 'request', or 'deed' for a loan or return
     body TEXT NOT NULL, -- JSON
     created TEXT NOT NULL,
     state TEXT NOT NULL,
@@ -47,7 +49,10 @@ class LocalOutbox:
         from filelock import FileLock
 
         with self._database.explained():
-            lock = FileLock(self._database.path.with_suffix(".lock"), mode=0o600)
+            lock = FileLock(
+                self._database.path.with_suffix(f".{self._server.partition(' ')[0]}.lock"),
+                mode=0o600,
+            )
             lock.acquire()
         try:
             yield
@@ -98,7 +103,7 @@ def _values(letter: Letter) -> dict[str, object]:
     body = asdict(letter.order)
     body["patron"] = {key: value for key, value in body["patron"].items() if value}
     return {
-        "action": "request",
+        "action": "deed" if isinstance(letter.order, Deed) else "request",
         "body": json.dumps(body, default=lambda when: when.isoformat()),
         "created": letter.created.isoformat(),
         "state": letter.state.value,
@@ -112,13 +117,14 @@ def _values(letter: Letter) -> dict[str, object]:
 
 def _letter(row: sqlite3.Row) -> Letter:
     body = json.loads(row["body"])
-    body["kind"] = Kind(body["kind"])
+    is_deed = row["action"] == "deed"
+    body["kind"] = (Step if is_deed else Kind)(body["kind"])
     body["patron"] = Patron(**{"id": "", "barcode": ""} | body["patron"])
-    for key, kind in (("needed_by", date), ("start", datetime), ("end", datetime)):
-        body[key] = body[key] and kind.fromisoformat(body[key])
+    for key in body.keys() & {"needed_by", "start", "end", "at", "due"}:
+        body[key] = body[key] and from_iso(body[key])
     known = json.loads(row["known_before"])
     return Letter(
-        order=Order(**body),
+        order=Deed(**body) if is_deed else Order(**body),
         created=datetime.fromisoformat(row["created"]),
         id=row["id"],
         state=Delivery(row["state"]),

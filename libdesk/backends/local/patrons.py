@@ -3,12 +3,13 @@
 import sqlite3
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 
-from ...model.accounts import Account
+from ...model.accounts import Account, Loan
 from ...model.barcodes import plain
 from ...model.errors import Refused
 from ...model.patrons import Patron, name_key
+from ...model.text import joined
 from . import rows
 from .database import Database
 
@@ -34,7 +35,8 @@ class LocalPatrons:
 
     def account(self, patron: Patron) -> Account:
         with self._database.reading() as db:
-            return Account(current(db, patron))
+            lent = loans(db, "l.patron_id = ?", patron.id)
+            return Account(current(db, patron), tuple(loan for _, loan in lent))
 
     def save(self, patron: Patron) -> Patron:
         with self._database.writing() as db:
@@ -50,8 +52,33 @@ class LocalPatrons:
 def current(db: sqlite3.Connection, patron: Patron) -> Patron:
     row = db.execute("SELECT * FROM patrons WHERE id = ?", (patron.id,)).fetchone()
     if row is None:
-        raise Refused("That patron is not in the library. Scan the card again.")
+        raise Refused("No patron has that card. Scan it again, or search by name.")
     return from_row(row)
+
+
+def loans(db: sqlite3.Connection, where: str, value: str) -> list[tuple[Patron, Loan]]:
+    """Soonest due first."""
+    found = db.execute(
+        "SELECT p.*, i.id AS item_key, i.ref, i.enumeration, l.due, "
+        "(SELECT barcode FROM barcodes WHERE item_id = i.id ORDER BY active DESC) AS label, "
+        "(SELECT title FROM title_holdings JOIN titles t ON t.id = title_id "
+        "WHERE holding_id = i.holding_id) AS title "
+        "FROM loans l JOIN patrons p ON p.id = l.patron_id JOIN items i ON i.id = l.item_id "
+        f"WHERE {where} ORDER BY l.due, l.id",
+        (value,),
+    )
+    return [
+        (
+            from_row(row),
+            Loan(
+                rows.shown_id(row["ref"], row["item_key"]),
+                row["label"] or "",
+                joined(row["title"] or "", row["enumeration"], by=", "),
+                datetime.fromisoformat(row["due"]),
+            ),
+        )
+        for row in found
+    ]
 
 
 def merge(db: sqlite3.Connection, patron: Patron, run: int) -> bool:

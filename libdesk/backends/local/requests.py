@@ -6,14 +6,16 @@ from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 
 from ...model.catalog import By, Copy
+from ...model.circulation import Policy
 from ...model.errors import Refused
 from ...model.patrons import Patron
 from ...model.requests import Choice, Kind, Options, Order, Request, Slot, State, why_unsuited
 from ...model.status import Status
+from ...model.text import day, joined
 from . import rows
 from .catalog import title_keys
 from .database import Database
-from .request_lists import WAITING, LocalRequestLists, next_row
+from .request_lists import FITS, WAITING, LocalRequestLists, next_row
 
 _NOT_HERE = (
     (Kind.ARS, "It needs Voyager's storage system."),
@@ -32,10 +34,12 @@ class LocalRequests:
         lists: LocalRequestLists,
         now: Callable[[], datetime],
         hold_shelf_days: int,
+        policy: Policy,
     ) -> None:
         self._database = database
         self._lists = lists
         self._now = now
+        self._policy = policy
         self._shelf_time = timedelta(hold_shelf_days)
 
     def options(self, patron: Patron | None, title_id: str) -> Options:
@@ -60,6 +64,9 @@ class LocalRequests:
             item_key = rows.row_id(db, "items", order.item_id)
             if order.start and order.end and _is_booked(db, item_key, Slot(order.start, order.end)):
                 raise Refused("That copy is booked for part of that time. Choose another time.")
+            mine = "SELECT 1 FROM loans WHERE item_id = ? AND patron_id = ?"
+            if not order.start and db.execute(mine, (item_key, order.patron.id)).fetchone():
+                raise Refused("This patron has that copy on loan.")
             if not order.start and _has_asked(db, order, title_key, item_key):
                 raise Refused("This patron has already asked for it. Nothing more was placed.")
             last_day = order.end.date() if order.end else order.needed_by or date.max
@@ -73,6 +80,8 @@ class LocalRequests:
                 "volume": order.volume,
                 "pickup": order.pickup or self._lists.desk,
                 "placed": self._now().isoformat(),
+                "any_copy": item_key is None,
+                "needed_by": last_day.isoformat(),
                 "expires": last_day.isoformat(),
                 "starts": order.start and order.start.isoformat(),
                 "ends": order.end and order.end.isoformat(),
@@ -84,7 +93,20 @@ class LocalRequests:
                 "DELETE FROM requests WHERE NOT pulled AND expires < ?", (long_ago.isoformat(),)
             )
             position = self._lists.described(db, _row(db, str(key))).position
-        return f"It is number {position} in the queue." if position > 1 else ""
+            recalled = self._shorten_loan(db, key) if order.kind is Kind.RECALL else ""
+        return joined(f"It is number {position} in the queue." * (position > 1), recalled)
+
+    def _shorten_loan(self, db: sqlite3.Connection, request_key: int) -> str:
+        """Of the copies that would do, the one that is not already on its way back."""
+        due = self._policy.due(self._now(), self._policy.recall_days)
+        loan = db.execute(
+            "SELECT l.id FROM requests r, loans l JOIN items i ON i.id = l.item_id "
+            f"WHERE r.id = ? AND {FITS} AND julianday(l.due) > julianday(?) ORDER BY l.due",
+            (request_key, due.isoformat()),
+        ).fetchone()
+        if loan:
+            rows.update(db, "loans", loan["id"], {"due": due.isoformat()})
+        return f"The loan is now due {day(due)}: tell its borrower." if loan else ""
 
     def cancel(self, request: Request) -> None:
         with self._database.writing() as db:
@@ -121,6 +143,10 @@ class LocalRequests:
             item_key = rows.row_id(db, "items", request.item_id)
             holder = next_row(db, item_key)
             is_taken = holder and holder["pulled"] and holder["id"] != row["id"]
+            is_taken = (
+                is_taken
+                or db.execute("SELECT 1 FROM loans WHERE item_id = ?", (item_key,)).fetchone()
+            )
             if self._lists.described(db, row).state is not request.state or is_taken:
                 raise Refused(_GONE)
             if request.state in (State.OPEN, State.TRANSIT):

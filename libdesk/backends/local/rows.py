@@ -18,7 +18,7 @@ from ...model.catalog import (
     Title,
     in_volume_order,
 )
-from ...model.status import SHELVED, UNAVAILABLE, Status
+from ...model.status import ON_LOAN, SHELVED, UNAVAILABLE, Status
 from ...model.text import from_iso
 
 _BETWEEN = "\x1f"
@@ -49,7 +49,10 @@ _REQUEST_STATUSES = {
     "callslip": Status.CALL_SLIP_REQUEST,
     "shortloan": Status.SHORT_LOAN_REQUEST,
 }
-SHELVED_SQL = f"i.statuses & {status_bits(SHELVED)} AND NOT i.statuses & {status_bits(UNAVAILABLE)}"
+SHELVED_SQL = (
+    f"i.statuses & {status_bits(SHELVED)} AND NOT i.statuses & {status_bits(UNAVAILABLE)} "
+    "AND NOT EXISTS (SELECT 1 FROM loans WHERE item_id = i.id)"
+)
 AVAILABLE = (
     f"({SHELVED_SQL} "
     f"AND NOT EXISTS (SELECT 1 FROM requests r WHERE r.item_id = i.id AND {_CLAIMS_ITEM}))"
@@ -118,6 +121,7 @@ class Reader:
     def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
         self._claims: dict[int, int] = {}
+        self._loans: dict[int, tuple[int, str]] = {}
         self._locations: dict[int | None, Location | None] = {None: None}
         self._types: dict[int | None, ItemType | None] = {None: None}
 
@@ -164,6 +168,13 @@ class Reader:
             aside = Status.IN_TRANSIT_ON_HOLD if state == "transit" else Status.ON_HOLD
             status = aside if pulled else _REQUEST_STATUSES[kind]
             self._claims[item_key] = self._claims.get(item_key, 0) | 1 << status
+        for item_key, due, renewals, is_overdue in self._db.execute(
+            "SELECT item_id, l.due, renewals, substr(l.due, 1, 10) < today() "
+            "FROM items i JOIN loans l ON item_id = i.id WHERE i.holding_id = ?",
+            (row["id"],),
+        ):
+            lent = [Status.RENEWED if renewals else Status.CHARGED, *[Status.OVERDUE] * is_overdue]
+            self._loans[item_key] = (status_bits(lent), due)
         sql = f"SELECT {_ITEM_COLUMNS} FROM items WHERE holding_id = ? ORDER BY id"
         items = self._db.execute(sql, (row["id"],)).fetchall()
         return Holding(
@@ -184,6 +195,8 @@ class Reader:
         # By position: a serial has thousands of these, and a Row finds a name slowly.
         key, ref, enumeration, chronology, copy, statuses, due = row[:7]
         home, away, kind, temporary_kind, spine_label, notes, categories, changed = row[7:]
+        if loan := self._loans.get(key):
+            statuses, due = statuses & ~status_bits(SHELVED | ON_LOAN) | loan[0], loan[1]
         return Item(
             id=shown_id(ref, key),
             barcodes=tuple(barcodes),

@@ -106,6 +106,7 @@ CREATE TABLE items (
     spine_label TEXT NOT NULL,
     notes TEXT NOT NULL,
     categories TEXT NOT NULL,
+    uses INTEGER NOT NULL DEFAULT 0, -- in the library, without a loan
     changed TEXT,
     origin TEXT NOT NULL,
     run INTEGER NOT NULL
@@ -151,7 +152,9 @@ CREATE TABLE requests (
     volume TEXT NOT NULL,
     pickup TEXT NOT NULL, -- a location's code
     placed TEXT NOT NULL,
-    expires TEXT NOT NULL, -- the last day that it is wanted, or kept on the hold shelf
+    any_copy INTEGER NOT NULL,
+    needed_by TEXT NOT NULL,
+    expires TEXT NOT NULL, -- needed_by, or the last day that it is kept on the hold shelf
     starts TEXT,
     ends TEXT,
     comment TEXT NOT NULL,
@@ -159,7 +162,27 @@ CREATE TABLE requests (
 );
 CREATE INDEX requests_by_item ON requests (item_id);
 CREATE INDEX requests_by_title ON requests (title_id);
-CREATE INDEX requests_by_patron ON requests (patron_id)
+CREATE INDEX requests_by_patron ON requests (patron_id);
+
+-- Open loans only: a loan is deleted when its book comes back.
+CREATE TABLE loans (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    item_id INTEGER NOT NULL UNIQUE REFERENCES items,
+    patron_id INTEGER NOT NULL REFERENCES patrons,
+    lent TEXT NOT NULL,
+    due TEXT NOT NULL,
+    renewals INTEGER NOT NULL DEFAULT 0
+);
+CREATE INDEX loans_by_patron ON loans (patron_id);
+-- The rows that the last desk action touched, as JSON, so that it can be undone.
+CREATE TABLE last_action (
+    id INTEGER PRIMARY KEY CHECK (id = 1),
+    item_id INTEGER NOT NULL REFERENCES items ON DELETE CASCADE,
+    what TEXT NOT NULL,
+    at REAL NOT NULL,
+    before TEXT NOT NULL,
+    after TEXT NOT NULL
+)
 """
 
 LIBRARY = FileFormat(int.from_bytes(b"LDlb"), (_VERSION_1,))

@@ -10,6 +10,7 @@ from ...model.errors import BadInput
 from ...model.languages import COMMON_LANGUAGES, language_name
 from ...model.marc import MarcRecord
 from ...model.search import QUERY_PARTS, Choices, Hit, Query, Results
+from ...model.shelf_order import check_span
 from . import search, titles
 from .oracle import Binds, Oracle, numeric
 
@@ -47,6 +48,21 @@ class VoyagerCatalog:
 
     def shelf(self, holding: Holding, reach: int) -> list[Hit]:
         return search.shelf(self._oracle, holding.id, reach)
+
+    def spanning(self, holdings: Sequence[Holding], location: str) -> list[Title]:
+        binds = Binds()
+        seen = binds.among("e.MFHD_ID", numeric(holding.id for holding in holdings))
+        low, high = (
+            f"(SELECT {end}(e.NORMALIZED_CALL_NO) FROM @MFHD_MASTER e WHERE {seen})"
+            for end in ("MIN", "MAX")
+        )
+        bibs = f"""{_OF_ITEMS} JOIN @MFHD_MASTER h ON h.MFHD_ID = f.MFHD_ID
+          JOIN @ITEM i ON i.ITEM_ID = mi.ITEM_ID
+          JOIN @LOCATION p ON p.LOCATION_ID = COALESCE(NULLIF(i.TEMP_LOCATION, 0), i.PERM_LOCATION)
+        WHERE h.NORMALIZED_CALL_NO BETWEEN {low} AND {high}
+          AND p.LOCATION_CODE = {binds.one(location)}"""
+        check_span(self._oracle.select(f"SELECT COUNT(*) FROM ({bibs})", binds)[0][0])
+        return titles.load(self._oracle, bibs, binds)
 
     def choices(self) -> Choices:
         sql = f"SELECT {titles.location_columns('l')} FROM @LOCATION l WHERE l.LOCATION_ID <> 0"

@@ -73,6 +73,9 @@ class VoySearchCatalog:
     def shelf(self, holding: Holding, reach: int) -> list[Hit]:
         raise Refused("VoySearch cannot list a shelf. That needs Voyager's database.")
 
+    def spanning(self, holdings: Sequence[Holding], location: str) -> list[Title]:
+        raise Refused("VoySearch cannot list a range of call numbers.")
+
     def choices(self) -> Choices:
         return Choices()
 

@@ -22,6 +22,8 @@ _RENEWAL_BLOCKS = {"28": "It cannot be renewed.", "31": "It has been recalled."}
 
 
 class Vxws:
+    needs_last_name = True
+
     def __init__(self, transport: Transport, settings: VxwsSettings) -> None:
         self._transport = transport
         self._settings = settings

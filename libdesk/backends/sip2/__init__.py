@@ -1,0 +1,1 @@
+"""Lending through SIP2, which most library systems speak."""

@@ -1,0 +1,148 @@
+"""One logged-in SIP2 connection, which is made again when it has dropped."""
+
+import select
+import socket
+import ssl
+import threading
+import time
+from collections.abc import Callable
+
+from ...model.errors import BadInput, OutcomeUnknown, Unreachable
+from ...settings import Sip2Settings
+from . import frames
+from .frames import Fields, Garbled, Reply
+
+_LONGEST_REPLY = 1_000_000
+# A firewall may forget an idle connection without a word, so it is tried before a write.
+_SECONDS_UNTIL_DOUBTED = 2.0
+
+
+class Connection:
+    def __init__(
+        self, settings: Sip2Settings, password: Callable[[], str], timeout: float, ca_file: str
+    ) -> None:
+        self._settings = settings
+        self._password = password
+        self._timeout = timeout
+        self._ca_file = ca_file
+        self._socket: socket.socket | None = None
+        self._sequence = 0
+        self._last_heard = 0.0
+        self.lock = threading.RLock()
+        self.server = f"The SIP2 server at {settings.host}:{settings.port}"
+        self.status: Reply | None = None
+        self.patron = ""
+        """The card that this connection last asked about."""
+
+    def ask(self, head: str, fields: Fields, expected: str) -> Reply:
+        """A message that changes nothing, so it can be repeated on a new connection."""
+        fields = list(fields)
+        with self.lock:
+            if self._socket:
+                try:
+                    return self._exchange(head, fields, expected)
+                except TimeoutError:
+                    raise self._unreachable(TimeoutError()) from None
+                except (OSError, Garbled):
+                    pass
+            try:
+                self._open()
+                return self._exchange(head, fields, expected)
+            except (OSError, Garbled) as error:
+                raise self._unreachable(error) from None
+
+    def ready(self) -> None:
+        """Makes sure that the connection is alive, while nothing is yet at stake."""
+        with self.lock:
+            is_idle = time.monotonic() - self._last_heard > _SECONDS_UNTIL_DOUBTED
+            if not self._socket or is_idle or select.select([self._socket], [], [], 0)[0]:
+                self.status = self.ask("9900802.00", (), "98")
+
+    def write(self, head: str, fields: Fields, expected: str) -> Reply:
+        """Sent once, after `ready`."""
+        with self.lock:
+            try:
+                return self._exchange(head, list(fields), expected)
+            except (OSError, Garbled):
+                raise OutcomeUnknown(f"{self.server} gave no readable answer.") from None
+
+    def close(self) -> None:
+        if link := self._socket:
+            self._socket, self.patron = None, ""
+            link.close()
+
+    def _unreachable(self, error: Exception) -> Unreachable:
+        if isinstance(error, TimeoutError):
+            return Unreachable(f"{self.server} did not answer in {self._timeout:g} seconds.")
+        if isinstance(error, Garbled):
+            return Unreachable(f"{self.server} sent nonsense. Check checksum and tls in [sip2].")
+        return Unreachable(
+            f"{self.server} cannot be reached. Check the network, and that it is running."
+        )
+
+    def _open(self) -> None:
+        settings, password = self._settings, self._password()
+        self._socket = socket.create_connection((settings.host, settings.port), self._timeout)
+        try:
+            if settings.tls:
+                context = ssl.create_default_context(cafile=self._ca_file or None)
+                self._socket = context.wrap_socket(self._socket, server_hostname=settings.host)
+            login = [("CN", settings.user), ("CO", password), ("CP", settings.location)]
+            if not self._exchange("9300", login, "94").ok:
+                raise BadInput(
+                    f"{self.server} refused the login. Check user and location in [sip2], and "
+                    "store the password with “libdesk secret sip2”."
+                )
+            self.status = self._exchange("9900802.00", [], "98")
+        except ssl.SSLCertVerificationError:
+            self.close()
+            raise BadInput(
+                f"{self.server} has no certificate that this machine trusts. Set ca_file in [desk]."
+            ) from None
+        except BaseException:
+            self.close()
+            raise
+
+    def _exchange(self, head: str, fields: list[tuple[str, str]], expected: str) -> Reply:
+        settings = self._settings
+        self._sequence = (self._sequence + 1) % 10
+        frame = frames.encode(
+            head, fields, settings.encoding, self._sequence if settings.checksum else None
+        )
+        deadline = time.monotonic() + self._timeout
+        try:
+            # 96 means that the server could not read it, and so has not acted on it.
+            for _ in range(3):
+                reply = frames.decode(
+                    self._round_trip(frame, deadline), settings.encoding, checked=settings.checksum
+                )
+                if reply.code != "96":
+                    break
+            if reply.code != expected or (
+                settings.checksum and reply.sequence not in (None, self._sequence)
+            ):
+                raise Garbled
+        except (OSError, Garbled):
+            # A late answer must never be taken for the next message's.
+            self.close()
+            raise
+        self._last_heard = time.monotonic()
+        return reply
+
+    def _round_trip(self, frame: bytes, deadline: float) -> bytes:
+        link, received = self._socket, b""
+        if link is None:
+            raise ConnectionError
+        link.settimeout(self._timeout)
+        link.sendall(frame)
+        while b"\r" not in received:
+            if len(received) > _LONGEST_REPLY:
+                raise Garbled
+            link.settimeout(max(0.001, deadline - time.monotonic()))
+            chunk = link.recv(65536)
+            if not chunk:
+                raise ConnectionError
+            if time.monotonic() > deadline:
+                raise TimeoutError
+            received = (received + chunk).lstrip(b"\n\0")
+        return received.partition(b"\r")[0]

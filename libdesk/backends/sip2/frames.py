@@ -1,0 +1,101 @@
+"""SIP2 messages as bytes. The protocol has no way to escape a bar or a line end."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+
+from ...model.errors import Refused
+
+# How many characters stand between a reply's code and its first named field.
+_FIXED = {
+    "10": 22,
+    "12": 22,
+    "16": 20,
+    "18": 24,
+    "30": 22,
+    "36": 19,
+    "64": 59,
+    "94": 1,
+    "96": 0,
+    "98": 34,
+}
+_TRAILER = re.compile(rb"(?:AY(\d))?AZ([0-9A-Fa-f]{1,4})$")
+
+Fields = Iterable[tuple[str, str]]
+
+
+class Garbled(Exception):
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Reply:
+    code: str
+    fixed: str
+    fields: tuple[tuple[str, str], ...]
+    sequence: int | None = None
+
+    def all(self, name: str) -> list[str]:
+        return [value for key, value in self.fields if key == name and value]
+
+    def get(self, name: str) -> str:
+        return next(iter(self.all(name)), "")
+
+    @property
+    def ok(self) -> bool:
+        return self.fixed[:1] == "1"
+
+    @property
+    def message(self) -> str:
+        return " ".join(self.all("AF"))
+
+
+def timestamp(when: datetime) -> str:
+    """Four blanks for the zone mean local time."""
+    return f"{when:%Y%m%d    %H%M%S}"
+
+
+def checksum(data: bytes) -> bytes:
+    return b"%04X" % (-sum(data) & 0xFFFF)
+
+
+def encode(head: str, fields: Fields, encoding: str, sequence: int | None) -> bytes:
+    fields = list(fields)
+    for _, value in fields:
+        if re.search(r"[|\x00-\x1f]", value) or len(value) > 255:
+            raise Refused(
+                "SIP2 cannot carry a bar, a line end or over 255 characters. Scan it again."
+            )
+    try:
+        data = (head + "".join(f"{name}{value}|" for name, value in fields)).encode(encoding)
+    except UnicodeEncodeError:
+        raise Refused(
+            f"That text cannot be sent as {encoding}. Check it, or encoding in [sip2]."
+        ) from None
+    if sequence is not None:
+        data += b"AY%dAZ" % sequence
+        data += checksum(data)
+    return data + b"\r"
+
+
+def decode(data: bytes, encoding: str, *, checked: bool) -> Reply:
+    sequence = None
+    trailer = _TRAILER.search(data)
+    # Without checksums, only a whole trailer is one: a last field may just end in "AZ1".
+    if trailer and (checked or trailer[1]):
+        if checked and int(trailer[2], 16) != int(checksum(data[: trailer.start(2)]), 16):
+            raise Garbled
+        data, sequence = data[: trailer.start()], int(trailer[1]) if trailer[1] else None
+    elif checked and not data.startswith(b"96"):
+        raise Garbled
+    text = data.decode(encoding, "replace")
+    width = _FIXED.get(text[:2])
+    if width is None or len(text) < 2 + width or "|" in text[: 2 + width]:
+        raise Garbled
+    if text[:2] in ("10", "12", "16", "30", "94") and text[2] not in "01":
+        raise Garbled
+    parts = unicodedata.normalize("NFC", text[2 + width :]).split("|")
+    fields = tuple((part[:2], part[2:].strip()) for part in parts if len(part) > 1)
+    return Reply(text[:2], text[2 : 2 + width], fields, sequence)

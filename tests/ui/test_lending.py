@@ -1,0 +1,108 @@
+import time
+
+from PySide6.QtCore import Qt
+
+from libdesk.model.scans import Mode
+from libdesk.services.slips import PrintSetup
+from libdesk_ui import paper
+from libdesk_ui.print_dialog import PrintDialog
+from tests.standins.sip2 import CARD, OTHER_CARD
+from tests.support import ADA, BJORN, EMMA, LAPSED, ON_SHELF, UNKNOWN
+
+PERSUASION, JANE_EYRE = "39999000000032", "39999000000040"
+
+
+def loans(window, card):
+    patrons = window.session.desk.patrons
+    return [loan.barcode for loan in patrons.account(patrons.with_card(card)[0]).loans]
+
+
+def words(window):
+    return [entry.scan.verdict.word for entry in window.flow.rows.values]
+
+
+def test_a_queue_of_patrons_faster_than_the_catalogue(window, scan, qtbot, settle):
+    catalog = window.session.desk.catalog
+    find = catalog.find
+    catalog.find = lambda *question: time.sleep(0.01) or find(*question)
+    qtbot.keyClick(window, Qt.Key.Key_F6)
+    scan(window, JANE_EYRE, ADA, EMMA, EMMA, BJORN, ON_SHELF, "29999999999990", PERSUASION)
+    assert (loans(window, ADA), loans(window, BJORN)) == ([EMMA], [ON_SHELF])
+    assert [words(window)[n] for n in (0, 6, 7)] == ["Not lent", "Card not known", "Not lent"]
+    assert window.session.patron is None
+
+    scan(window, ADA, PERSUASION)
+    assert len(window.scan_page.account.loans.rows.values) == 2
+    qtbot.keyClick(window.header.field, Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
+    assert loans(settle(window), ADA) == [EMMA]
+    qtbot.keyClick(window, Qt.Key.Key_F10)
+    assert not settle(settle(window)).findChild(PrintDialog).preview.pixmap().isNull()
+
+
+def test_a_patron_picked_by_name_borrows_and_an_override_is_one_click(window, scan, settle):
+    window.set_mode(Mode.CHECK_OUT)
+    scan(window, ADA).session.set_patron(window.session.desk.patrons.search("lapsed")[0])
+    scan(window, EMMA, BJORN)
+    window.notice.answers[0].click()
+    scan(window, ON_SHELF)
+    assert (loans(window, LAPSED), loans(window, BJORN), loans(window, ADA)) == (
+        [EMMA],
+        [ON_SHELF],
+        [],
+    )
+
+
+def test_checking_in_routes_and_prints(window, scan, command, monkeypatch, settle):
+    jobs = []
+    monkeypatch.setattr(paper, "print_pages", lambda *job: jobs.append(job))
+    window.session.desk.slips.save_setup(PrintSetup("Receipts", automatic=True))
+    command("--sample", "request", "hold", "--patron", BJORN, "--item", EMMA)
+    window.set_mode(Mode.CHECK_IN)
+    window.modes.is_backdated.setChecked(True)
+    assert window.header.mode.text() != "Check in"
+    scan(window, EMMA, ON_SHELF, UNKNOWN, "0417")
+    assert words(window) == ["Hold shelf", "Shelve", "Not found", "Shelve"]
+    assert len(jobs) == 1
+    window.set_mode(Mode.IN_HOUSE)
+    assert words(scan(window, ON_SHELF))[-1] == "Use counted"
+    window.set_mode(Mode.CHECK_IN)
+    assert window.flow.backdate is None
+
+
+def test_a_shelf_reading_session_outlasts_the_window(
+    sample, open_desk, open_window, scan, settle, qtbot
+):
+    window = settle(open_window(sample))
+    window.set_mode(Mode.SHELF)
+    assert words(scan(window, EMMA, JANE_EYRE, PERSUASION)) == [
+        "In order",
+        "In order",
+        "Check the order",
+    ]
+    window.close()
+    window = open_window(open_desk(sample=True))
+    window.set_mode(Mode.SHELF)
+    shelf = scan(settle(window), ON_SHELF).scan_page.shelf
+    qtbot.waitUntil(lambda: shelf.summary.text().startswith("4 books"))
+    assert [(f.fault, f.barcode) for f in shelf.table.rows.values] == [("misplaced", JANE_EYRE)]
+    shelf.again.click()
+    assert settle(window) and shelf.table.rows.values == []
+
+
+def test_the_desk_carries_on_while_sip2_is_away(sip2, open_desk, open_window, scan, settle, qtbot):
+    window = settle(open_window(open_desk()))
+    window.set_mode(Mode.CHECK_OUT)
+    scan(window, CARD, "3001", "3001")
+    assert (window.session.patron.first_name, len(sip2.writes())) == ("Björn", 1)
+    assert window.scan_page.account.loans.rows.cells(0)[0] == "Книга 1"
+    sip2.relay.stop()
+    scan(window, "3002", OTHER_CARD, "3003")
+    assert words(window)[3:] == ["Lent offline", "Patron", "Lent offline"]
+    assert "Offline" in window.link.text.text() and window.link.isVisible()
+    sip2.relay.start()
+    window.requests.timer.start(20)
+    window.link.timer.start(20)
+    qtbot.waitUntil(
+        lambda: not (window.link.isVisible() or window.outbox_sign.isVisible()), timeout=30_000
+    )
+    assert sip2.loans == {"3001": CARD, "3002": CARD, "3003": OTHER_CARD}

@@ -1,0 +1,67 @@
+"""The modes of the scan field, and the tools that go with the one in use."""
+
+from collections.abc import Callable
+from datetime import date
+
+from PySide6.QtCore import QDate, Signal
+from PySide6.QtWidgets import QCheckBox, QPushButton, QWidget
+
+from libdesk.model.scans import Mode
+
+from .session import Session
+from .widgets import STRETCH, button, date_edit, date_in, panel, row
+
+MODE_KEYS = {
+    Mode.LOOK_UP: "F1",
+    Mode.CHECK_IN: "F5",
+    Mode.CHECK_OUT: "F6",
+    Mode.IN_HOUSE: "F7",
+    Mode.SHELF: "F8",
+}
+
+
+class ModeBar(QWidget):
+    chosen = Signal(Mode)
+    backdated = Signal()
+
+    def __init__(
+        self, session: Session, undo: Callable[[], object], receipt: Callable[[], object]
+    ) -> None:
+        super().__init__()
+        self._session = session
+        self.buttons = {mode: self._button(mode) for mode in MODE_KEYS}
+        self.is_backdated, self.day = QCheckBox("&Returned on"), date_edit("Returned on")
+        self._book_drop = panel(row(self.is_backdated, self.day))
+        self.receipt = button("Receipt (F10)", receipt)
+        self.undo = button("Undo (Ctrl+Z)", undo)
+        self.setLayout(
+            row(*self.buttons.values(), STRETCH, self._book_drop, self.receipt, self.undo)
+        )
+        self.is_backdated.toggled.connect(self.backdated)
+        self.is_backdated.toggled.connect(self.day.setEnabled)
+        self.day.dateChanged.connect(self.backdated)
+
+    @property
+    def backdate(self) -> date | None:
+        return date_in(self.day) if self.is_backdated.isChecked() else None
+
+    def show_mode(self, mode: Mode) -> None:
+        """A book-drop date never outlasts the mode, so it cannot be left on by mistake."""
+        if not self.buttons[mode].isChecked() or mode is not Mode.CHECK_IN:
+            self.is_backdated.setChecked(False)
+        if not self.is_backdated.isChecked():
+            today = self._session.desk.now.today()
+            self.day.setMaximumDate(QDate(today.year, today.month, today.day))
+            self.day.setDate(self.day.maximumDate().addDays(-1))
+            self.day.setEnabled(False)
+        for each, switch in self.buttons.items():
+            switch.setChecked(each is mode)
+        self._book_drop.setVisible(mode is Mode.CHECK_IN)
+        self.receipt.setVisible(mode is Mode.CHECK_OUT)
+        is_write = mode in (Mode.CHECK_IN, Mode.CHECK_OUT, Mode.IN_HOUSE)
+        self.undo.setVisible(is_write and self._session.desk.circulating.is_local)
+
+    def _button(self, mode: Mode) -> QPushButton:
+        made = button(f"{mode.words} ({MODE_KEYS[mode]})", lambda: self.chosen.emit(mode))
+        made.setCheckable(True)
+        return made

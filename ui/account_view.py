@@ -21,7 +21,7 @@ _REQUESTS = {"Kind": 12, "Title": 34, "Status": 32, "Pickup": 26}
 
 
 class AccountView(QWidget):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, is_named: bool = True) -> None:
         super().__init__()
         self._session = session
         self.name = label(scale=1.4, bold=True, wrap=True)
@@ -38,6 +38,8 @@ class AccountView(QWidget):
         self.tabs.addTab(panel(column(self.loans, row(STRETCH, self.renew, self.renew_all))), "")
         self.tabs.addTab(self.fines, "")
         self.setLayout(column(self.name, self.facts, self.warnings, self.tabs, grow=self.tabs))
+        for heading in () if is_named else (self.name, self.facts):
+            heading.hide()
         session.patron_changed.connect(self._start)
         session.circulation_changed.connect(self._load)
 

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QPushButton, QWidget
 from libdesk.model.scans import Mode
 
 from .session import Session
+from .theme import scaled_font
 from .widgets import STRETCH, button, date_edit, date_in, panel, row
 
 MODE_KEYS = {
@@ -56,6 +57,7 @@ class ModeBar(QWidget):
             self.day.setEnabled(False)
         for each, switch in self.buttons.items():
             switch.setChecked(each is mode)
+            switch.setFont(scaled_font(switch, 1, bold=each is mode))
         self._book_drop.setVisible(mode is Mode.CHECK_IN)
         self.receipt.setVisible(mode is Mode.CHECK_OUT)
         is_write = mode in (Mode.CHECK_IN, Mode.CHECK_OUT, Mode.IN_HOUSE)

@@ -32,6 +32,11 @@ class NoticeBar(QWidget):
         self.text.setText(question)
         self.setVisible(bool(question))
 
+    def withdraw(self, question: str) -> None:
+        """Takes back a question that no longer applies, unless something else has replaced it."""
+        if self.text.text() == question:
+            self.ask("", {})
+
     def _answer(self, action: Callable[[], object]) -> None:
         self.hide()
         action()

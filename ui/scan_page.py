@@ -51,7 +51,7 @@ class ScanPage(QWidget):
         self._top = QStackedWidget()
         self._top.addWidget(self.empty)
         self._top.addWidget(self.record)
-        self.account = AccountView(session)
+        self.account = AccountView(session, is_named=False)
         self.account.tabs.setCurrentIndex(1)
         self.shelf = ShelfView(session)
         self._no_patron = EmptyState(
@@ -145,7 +145,8 @@ class ScanPage(QWidget):
 
     def _answered(self, entry: Entry, match: Match) -> None:
         if not match.patrons:
-            self._session.set_book(Wanted.of(match))
+            was_lent = entry.scan.mode is Mode.CHECK_OUT and match.result is not None
+            self._session.set_book(None if was_lent else Wanted.of(match))
             self._latest = (entry, match)
             self._soon.start()
 

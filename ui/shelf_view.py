@@ -38,6 +38,7 @@ class ShelfView(QWidget):
         session.circulation_changed.connect(self._soon.start)
 
     def showEvent(self, event: QShowEvent) -> None:
+        self._session.desk.shelves.look_again()
         self.refresh()
 
     def refresh(self) -> None:

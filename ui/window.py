@@ -77,6 +77,7 @@ class Window(QMainWindow):
         self._announcer = Announcer(session, self.flow, self.header.banner)
         self._connect()
         self._name_library()
+        self._override = ""
         self.set_mode(Mode.LOOK_UP)
 
     def set_mode(self, mode: Mode) -> None:
@@ -86,6 +87,8 @@ class Window(QMainWindow):
         ):
             self.notice.say(NO_CIRCULATION)
             mode = Mode.LOOK_UP
+        if mode is not Mode.CHECK_OUT:
+            self.notice.withdraw(self._override)
         self._mode = mode
         self.modes.show_mode(mode)
         self.open_page(self.scan_page)
@@ -158,6 +161,7 @@ class Window(QMainWindow):
             partial(self.requests.send_waiting, only_look=True)
         )
         self.session.notified.connect(self.notice.say)
+        self.session.patron_changed.connect(self._drop_override)
         self.session.desk_changed.connect(self._name_library)
         self.modes.chosen.connect(lambda mode: self.set_mode(Mode(mode)))
         self.modes.backdated.connect(self._name_mode)
@@ -209,8 +213,9 @@ class Window(QMainWindow):
             self.notice.ask(f"Which does {entry.scan.barcode} mean?", answers)
         elif match.can_override:
             insist = partial(self.flow.retry, entry, "override")
-            question = f"“{entry.scan.title[:60]}” was not lent. {entry.scan.verdict.advice}"
-            self.notice.ask(question, {"Lend it &anyway": insist, "No": lambda: None})
+            title = entry.scan.title[:60] + "…" * (len(entry.scan.title) > 60)
+            self._override = f"“{title}” was not lent. {entry.scan.verdict.advice}"
+            self.notice.ask(self._override, {"Lend it &anyway": insist, "No": lambda: None})
         elif len(match.patrons) == 1:
             self.session.set_patron(match.patrons[0])
         elif match.patrons:
@@ -219,6 +224,11 @@ class Window(QMainWindow):
             self.patrons_page.offer(match.patrons)
         elif match.request and entry.scan.mode is not Mode.LOOK_UP:
             self.printing.slips([match.request], only_if_automatic=True)
+
+    def _drop_override(self) -> None:
+        """Once the desk is clear, nobody is there to lend to."""
+        if self.session.patron is None:
+            self.notice.withdraw(self._override)
 
     def _show_outbox(self, letters: list[Letter]) -> None:
         self.requests_page.show_outbox(letters)

@@ -70,19 +70,22 @@ class ShelfReading:
         self._journal = journal
         self._store = store
         self._seen: dict[str, Copy | None] = {}
-        self._previous: Copy | None = None
+        self._places: Counter[str] = Counter()
+        self._last_in: dict[str, Copy] = {}
 
     def note(self, barcode: str, match: Match) -> Verdict | None:
         """A first word on a book as it is scanned. Which of two must move shows only later."""
         copy = self._seen[barcode] = _lean(match)
         if copy is None:
             return None
-        previous, self._previous = self._previous, copy
+        place = _code(copy)
+        previous, self._last_in[place] = self._last_in.get(place), copy
+        self._places[place] += 1
         if _is_amiss(copy):
             return Verdict(
                 Tone.ALERT, "Wrong status", f"The catalogue says: {copy.item.status_words}."
             )
-        if previous and previous.place != copy.place:
+        if place != self._places.most_common(1)[0][0]:
             return Verdict(Tone.NOTICE, "Another location", f"It belongs in {copy.place}.")
         if previous and _key(copy) < _key(previous):
             return Verdict(
@@ -101,17 +104,25 @@ class ShelfReading:
         self._store.remember(
             _FIRST_SCAN, str(max((s.id for s in self._journal.scans(last=1)), default=0))
         )
-        self._seen, self._previous = {}, None
+        self._seen, self._places, self._last_in = {}, Counter(), {}
+
+    def look_again(self) -> None:
+        """Forgets the books found at fault, since staff may have put them right."""
+        usual = self._places.most_common(1)
+        for barcode, copy in list(self._seen.items()):
+            if copy is None or _is_amiss(copy) or (usual and _code(copy) != usual[0][0]):
+                self._seen.pop(barcode, None)
 
     def report(self, scanned: Sequence[str]) -> ShelfReport:
         """A book that was scanned twice counts where it was seen last."""
         copies: dict[str, Copy] = {}
         findings = []
         for barcode in scanned:
-            seen = self._seen
-            if barcode not in seen:
-                seen[barcode] = _lean(self._lookup.find(barcode, By.BARCODE))
-            if copy := seen[barcode]:
+            try:
+                copy = self._seen[barcode]
+            except KeyError:
+                copy = self._seen[barcode] = _lean(self._lookup.find(barcode, By.BARCODE))
+            if copy:
                 copies.pop(copy.item.id, None)
                 copies[copy.item.id] = copy
             else:

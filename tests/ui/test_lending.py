@@ -7,7 +7,7 @@ from libdesk.services.slips import PrintSetup
 from libdesk_ui import paper
 from libdesk_ui.print_dialog import PrintDialog
 from tests.standins.sip2 import CARD, OTHER_CARD
-from tests.support import ADA, BJORN, EMMA, LAPSED, ON_SHELF, UNKNOWN
+from tests.support import ADA, BJORN, EMMA, LAPSED, ON_SHELF, REPLACEMENT, UNKNOWN
 
 PERSUASION, JANE_EYRE = "39999000000032", "39999000000040"
 
@@ -50,6 +50,39 @@ def test_a_patron_picked_by_name_borrows_and_an_override_is_one_click(window, sc
         [ON_SHELF],
         [],
     )
+
+
+def test_an_override_is_not_offered_once_its_patron_has_gone(window, scan):
+    for leave in (window.patron_bar.idle.timeout.emit, lambda: window.set_mode(Mode.CHECK_IN)):
+        window.set_mode(Mode.CHECK_OUT)
+        assert scan(window, LAPSED, EMMA).notice.isVisible()
+        leave()
+        assert not window.notice.isVisible()
+
+
+def test_a_hold_is_offered_on_a_book_refused_but_not_on_one_just_lent(window, scan):
+    window.set_mode(Mode.CHECK_OUT)
+    assert not scan(window, ADA, EMMA).patron_bar.place.isVisible()
+    assert scan(window, BJORN, EMMA).patron_bar.place.isVisible()
+
+
+def test_a_stray_book_does_not_put_its_neighbour_in_doubt(window, scan):
+    window.set_mode(Mode.SHELF)
+    assert words(scan(window, EMMA, REPLACEMENT, PERSUASION)) == [
+        "In order",
+        "Another location",
+        "In order",
+    ]
+
+
+def test_a_finding_goes_when_it_has_been_put_right(window, scan, command, settle, qtbot):
+    command("--sample", "checkout", "--patron", ADA, EMMA)
+    window.set_mode(Mode.SHELF)
+    findings = scan(window, EMMA).scan_page.shelf.table.rows
+    qtbot.waitUntil(lambda: [f.fault for f in findings.values] == ["wrong_status"])
+    window.set_mode(Mode.CHECK_IN)
+    scan(window, EMMA).set_mode(Mode.SHELF)
+    assert settle(window) and findings.values == []
 
 
 def test_checking_in_routes_and_prints(window, scan, command, monkeypatch, settle):

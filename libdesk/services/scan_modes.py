@@ -8,7 +8,7 @@ from ..model import barcodes
 from ..model.catalog import By
 from ..model.circulation import Step
 from ..model.errors import NeedsOverride, Refused, Unreachable
-from ..model.patrons import Patron, masked
+from ..model.patrons import Patron
 from ..model.scans import Mode, Outcome, Scan, Tone, Verdict
 from ..model.search import Hit
 from . import verdicts
@@ -78,7 +78,8 @@ class ScanModes:
         if match.copies:
             return replace(scan, outcome=Outcome.AMBIGUOUS, verdict=_WHICH), Match()
         said = verdicts.for_patrons(patrons, self.patrons.blocks(patrons[0]), scan.mode)
-        hidden = replace(scan, barcode=masked(scan.barcode), outcome=Outcome.PATRON, verdict=said)
+        # Even its last digits would tie the books scanned next to a reader.
+        hidden = replace(scan, barcode="A card", outcome=Outcome.PATRON, verdict=said)
         return hidden, Match(patrons=tuple(patrons))
 
     def _fill(self, scan: Scan, match: Match) -> Answer:

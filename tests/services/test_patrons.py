@@ -18,7 +18,7 @@ def test_a_name_is_found_without_accents_or_spaces(sample, typed):
 def test_a_card_leaves_no_trace_in_the_history(sample, home):
     scan, match = sample.scanning.answer(sample.scanning.store(sample.scanning.arrived([ADA]))[0])
     assert (scan.verdict.headline, match.patrons[0].barcode) == ("Patron: Sample, Ada", ADA)
-    assert [each.barcode for each in sample.scanning.history()] == ["Card …0018"]
+    assert [each.barcode for each in sample.scanning.history()] == ["A card"]
     sample.close()
     stored = (home / "sample" / "desk.sqlite3").read_bytes()
     assert ADA.encode() not in stored and b"Ada" not in stored

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from datetime import date
 
 from PySide6.QtCore import QDate, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QCheckBox, QPushButton, QWidget
 
 from libdesk.model.scans import Mode
@@ -38,6 +39,8 @@ class ModeBar(QWidget):
         self.setLayout(
             row(*self.buttons.values(), STRETCH, self._book_drop, self.receipt, self.undo)
         )
+        # On a small screen the buttons give up their keys' names before the window overflows.
+        self.setMinimumWidth(1)
         self.is_backdated.toggled.connect(self.backdated)
         self.is_backdated.toggled.connect(self.day.setEnabled)
         self.day.dateChanged.connect(self.backdated)
@@ -62,8 +65,20 @@ class ModeBar(QWidget):
         self.receipt.setVisible(mode is Mode.CHECK_OUT)
         is_write = mode in (Mode.CHECK_IN, Mode.CHECK_OUT, Mode.IN_HOUSE)
         self.undo.setVisible(is_write and self._session.desk.circulating.is_local)
+        self._fit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+
+    def _fit(self) -> None:
+        for mode, switch in self.buttons.items():
+            switch.setText(f"{mode.words} ({MODE_KEYS[mode]})")
+        if self.sizeHint().width() > self.width():
+            for mode, switch in self.buttons.items():
+                switch.setText(mode.words)
 
     def _button(self, mode: Mode) -> QPushButton:
-        made = button(f"{mode.words} ({MODE_KEYS[mode]})", lambda: self.chosen.emit(mode))
+        made = button("", lambda: self.chosen.emit(mode))
+        made.setToolTip(MODE_KEYS[mode])
         made.setCheckable(True)
         return made

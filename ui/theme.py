@@ -53,6 +53,10 @@ def apply(app: QApplication, choice: str) -> None:
     for role in (_Role.WindowText, _Role.Text, _Role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, role, QColor("#858c97"))
     app.setPalette(palette)
+    # Fusion outlines a tick box in a shade of the window, which cannot be seen on a dark one.
+    palette.setColor(_Role.Window, QColor(_MUTED[True] if is_dark else _COLOURS[_Role.Window][0]))
+    for kind in ("QCheckBox", "QRadioButton"):
+        app.setPalette(palette, kind)  # type: ignore[arg-type, unused-ignore]  # The stubs say bytes.
     font = app.font()
     font.setPointSizeF(max(font.pointSizeF(), 10))
     app.setFont(font)

@@ -139,3 +139,10 @@ def test_the_desk_carries_on_while_sip2_is_away(sip2, open_desk, open_window, sc
         lambda: not (window.link.isVisible() or window.outbox_sign.isVisible()), timeout=30_000
     )
     assert sip2.loans == {"3001": CARD, "3002": CARD, "3003": OTHER_CARD}
+
+
+def test_every_mode_fits_a_small_screen(window, scan, settle):
+    scan(window, ADA, EMMA).resize(900, 600)
+    for mode in window.modes.buttons:
+        window.set_mode(mode)
+        assert settle(window).width() == 900

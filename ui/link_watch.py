@@ -37,8 +37,11 @@ class LinkWatch(QWidget):
         outage, is_offline = desk.catalog.outage, desk.circulating.is_offline
         self.setVisible(outage is not None or is_offline)
         if is_offline:
+            prefix = desk.patrons.card_prefix
+            cards = f"Only a barcode that starts with {prefix} is taken for a card."
             self.text.setText(
-                "Offline. Carry on: loans and returns are kept, and sent when the server is back."
+                "Offline. Carry on: loans and returns are kept, and sent when the server is back. "
+                + (cards if prefix else "Press Ctrl+W before each card, or it is taken for a book.")
             )
         elif outage:
             self.text.setText(

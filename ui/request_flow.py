@@ -10,13 +10,15 @@ from libdesk.model.outbox import Delivery, Letter
 from libdesk.model.requests import Order
 from libdesk.model.scans import Tone, Verdict
 from libdesk.services.requesting import NO_REQUESTS, verdict_on
+from libdesk.services.sending import REPEATED
 
 from .request_form import RequestForm
-from .scan_flow import ScanFlow
+from .scan_flow import Entry, ScanFlow
 from .session import Session
 from .tasks import Lane
 
 _SEND_EVERY_MS = 5000
+_BOOK_UNKNOWN = "The book cannot be looked up now. Request it when the server is back."
 
 
 class RequestFlow(QObject):
@@ -29,10 +31,10 @@ class RequestFlow(QObject):
         self._window = window
         self._form: RequestForm | None = None
         self._under_way: set[object] = set()
-        self._key_is_waiting = False
+        self._keyed: set[Entry] = set()
         self._is_sending = False
         session.request_wanted.connect(self.open_form)
-        scans.answered.connect(self._resume)
+        scans.settled.connect(self._resume)
         self.timer = QTimer(self, interval=_SEND_EVERY_MS)
         self.timer.timeout.connect(self.send_waiting)
         if session.desk.outbox.is_in_use:
@@ -57,10 +59,17 @@ class RequestFlow(QObject):
 
     def place_usual(self) -> None:
         """The one key. It opens the form only if there is something to choose."""
-        # Pressed on the heels of a scan, it means that book and not the one before.
-        self._key_is_waiting = self._scans.is_busy
+        # Pressed on the heels of a scan, it means that one: not the one before, nor the next.
+        if self._scans.is_busy:
+            self._keyed.add(self._scans.rows.values[-1])
+        else:
+            self._place_usual()
+
+    def _place_usual(self) -> None:
         patron, book = self._session.patron, self._session.book
-        if self._key_is_waiting:
+        if not book and self._session.desk.catalog.outage:
+            said = Verdict(Tone.ALERT, "Not placed", _BOOK_UNKNOWN)
+            self._session.announced.emit(said, "")
             return
         if not (patron and book and self._session.desk.requesting.is_possible):
             self.open_form()
@@ -97,7 +106,12 @@ class RequestFlow(QObject):
             self.send_waiting(only_look=True)
 
         def failed(reason: str) -> None:
-            session.announced.emit(Verdict(Tone.ALERT, "Not placed", reason), order.title)
+            tone, word = (
+                (Tone.NOTICE, "Already placed")
+                if reason == REPEATED
+                else (Tone.ALERT, "Not placed")
+            )
+            session.announced.emit(Verdict(tone, word, reason), order.title)
             then(reason)
 
         def accepted(letter: Letter) -> None:
@@ -130,7 +144,7 @@ class RequestFlow(QObject):
             )
             self._session.circulation_changed.emit()
 
-    def _resume(self) -> None:
-        if self._key_is_waiting:
-            QTimer.singleShot(0, self, self.place_usual)
-            self._key_is_waiting = False
+    def _resume(self, entry: Entry) -> None:
+        if entry in self._keyed:
+            self._keyed.remove(entry)
+            self._place_usual()

@@ -8,10 +8,10 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from libdesk.model.scans import LOOKING, Mode, Outcome, Scan, Tone, Verdict
+from libdesk.model.scans import LOOKING, WAITING, Mode, Outcome, Scan, Tone, Verdict
 from libdesk.model.text import counted, joined
 from libdesk.services.lookup import Match
-from libdesk.services.scan_modes import Meant
+from libdesk.services.scan_modes import Answer, Meant
 
 from .session import Session
 from .table import Rows
@@ -65,6 +65,8 @@ class ScanFlow(QObject):
     arrived = Signal(Entry)
     answered = Signal(Entry, Match)
     """For single scans, in the order they were made."""
+    settled = Signal(Entry)
+    """After everything that listens to `answered` has heard it."""
     batch_progressed = Signal(Verdict, Entry)
     """With the last entry of the batch."""
     changed = Signal()
@@ -115,6 +117,8 @@ class ScanFlow(QObject):
         self._patron_was_chosen |= not self._is_answering
 
     def retry(self, entry: Entry, meant: Meant = None) -> None:
+        if not entry.scan.borrower:
+            entry.scan = replace(entry.scan, borrower=self._borrower())
         self._patron_was_chosen = True
         self.look_up([entry], meant)
 
@@ -133,13 +137,16 @@ class ScanFlow(QObject):
             return
         batch = _Batch(len(entries), entries[-1])
         # Only look-ups may be overtaken by a live scan.
-        lane = Lane.BATCH if all(e.scan.mode is Mode.LOOK_UP for e in entries) else Lane.SCAN
+        aside = all(entry.scan.mode is Mode.LOOK_UP for entry in entries)
+        lane = Lane.BATCH if aside else Lane.SCAN
 
-        def answers(part: Sequence[Entry]) -> list[Scan]:
-            return [scanning.answer(entry.scan)[0] for entry in part]
+        def answers(part: Sequence[Entry]) -> list[Answer]:
+            return [scanning.answer(entry.scan, aside=aside) for entry in part]
 
         def failed(part: Sequence[Entry], reason: str) -> None:
-            self._answer_part(batch, part, [scanning.failed(e.scan, reason) for e in part])
+            self._answer_part(
+                batch, part, [(scanning.failed(e.scan, reason), Match()) for e in part]
+            )
 
         for start in range(0, len(entries), _BATCH_SIZE):
             part = entries[start : start + _BATCH_SIZE]
@@ -186,22 +193,30 @@ class ScanFlow(QObject):
         self.changed.emit()
 
     def _answer(self, entry: Entry, scan: Scan, match: Match) -> None:
+        is_overtaken = entry.scan.verdict == WAITING and self.rows.values[-1:] != [entry]
         self._update(entry, scan)
         self.changed.emit()
-        self._is_answering = True
-        try:
+        if not is_overtaken:
+            self._turn(match)
             self.answered.emit(entry, match)
-        finally:
-            self._is_answering = False
+            self.settled.emit(entry)
         if scan.mode is not Mode.LOOK_UP:
             self._session.circulation_changed.emit()
 
-    def _answer_part(self, batch: _Batch, entries: Sequence[Entry], scans: list[Scan]) -> None:
-        for entry, scan in zip(entries, scans, strict=True):
+    def _turn(self, match: Match) -> None:
+        if match.patrons or match.ends_turn:
+            self._is_answering = True
+            self._session.set_patron(match.patrons[0] if len(match.patrons) == 1 else None)
+            self._is_answering = False
+
+    def _answer_part(self, batch: _Batch, entries: Sequence[Entry], answers: list[Answer]) -> None:
+        for entry, (scan, match) in zip(entries, answers, strict=True):
             self._update(entry, scan)
+            if scan.mode is Mode.CHECK_OUT:
+                self._turn(match)
             batch.outcomes[scan.outcome] += 1
             batch.tones[scan.verdict.tone] += 1
-        if any(scan.mode is not Mode.LOOK_UP for scan in scans):
+        if any(scan.mode is not Mode.LOOK_UP for scan, _ in answers):
             self._session.circulation_changed.emit()
         self.changed.emit()
         self.batch_progressed.emit(batch.verdict(), batch.last)

@@ -13,7 +13,6 @@ from libdesk.model.outbox import Letter
 from libdesk.model.scans import Mode, Outcome
 from libdesk.services.circulating import NO_CIRCULATION
 from libdesk.services.lookup import Match
-from libdesk.services.scan_modes import LOSES_BORROWER
 
 from .announcer import Announcer
 from .header import Header
@@ -201,9 +200,6 @@ class Window(QMainWindow):
             self.source.setText(f"Catalogue: {desk.catalog.name}.")
 
     def _follow_up(self, entry: Entry, match: Match) -> None:
-        # The screen must never show one patron while books would go to nobody, or to another.
-        if entry.scan.mode is Mode.CHECK_OUT and entry.scan.verdict in LOSES_BORROWER:
-            self.session.set_patron(None)
         if entry.scan.outcome is Outcome.AMBIGUOUS:
             again = partial(self.flow.retry, entry)
             answers: dict[str, Callable[[], object]] = {
@@ -216,10 +212,7 @@ class Window(QMainWindow):
             title = entry.scan.title[:60] + "…" * (len(entry.scan.title) > 60)
             self._override = f"“{title}” was not lent. {entry.scan.verdict.advice}"
             self.notice.ask(self._override, {"Lend it &anyway": insist, "No": lambda: None})
-        elif len(match.patrons) == 1:
-            self.session.set_patron(match.patrons[0])
-        elif match.patrons:
-            self.session.set_patron(None)
+        elif len(match.patrons) > 1:
             self.open_page(self.patrons_page)
             self.patrons_page.offer(match.patrons)
         elif match.request and entry.scan.mode is not Mode.LOOK_UP:

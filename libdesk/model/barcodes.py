@@ -47,6 +47,11 @@ def has_wrong_check_digit(barcode: str) -> bool:
     return any(_is_codabar_14(f) and f[-1] != check_digit(f[:-1]) for f in forms(barcode))
 
 
+def looks_like_item(barcode: str) -> bool:
+    """By convention a 14-digit label starts with 3 on an item, and with 2 on a card."""
+    return any(_is_codabar_14(form) and form.startswith("3") for form in forms(barcode))
+
+
 def is_spoiled(barcode: str) -> bool:
     """Whether a spreadsheet took it for a number and rounded it, as in 3.90021E+13."""
     return bool(_SCIENTIFIC.fullmatch(barcode.strip()))

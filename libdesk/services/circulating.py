@@ -68,6 +68,8 @@ class Circulating:
         same = (kind, barcode, patron.barcode)
         if self._last and self._last[0] == same and scan.at - self._last[1] < _A_SECOND_SCAN:
             return self._last[2]
+        if self.is_offline and (earlier := self.replayer.waiting(deed)):
+            return Result("It was scanned before.", due=earlier.due, is_queued=True)
         period = self._policy.period(copy.item.type if copy else None, patron.group)
         due = (
             self._policy.due(deed.at, period.days, period.hours) if kind is Step.CHECK_OUT else None
@@ -88,6 +90,7 @@ class Circulating:
         return self._local().overdue()
 
     def end_session(self) -> None:
+        self._last = None
         if self._system and not self.is_offline:
             self._system.end_session()
 

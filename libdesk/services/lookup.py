@@ -28,6 +28,8 @@ class Match:
     request: Request | None = None
     """For a scan: the request that the item is wanted for."""
     result: Result | None = None
+    ends_turn: bool = False
+    """The patron who was at the desk may not be any more."""
     """For a scan: the loan or return that it made."""
     can_override: bool = False
 

@@ -40,7 +40,8 @@ class Pulling:
 
     def route(self, copy: Copy) -> Request | None:
         if not (ON_LOAN | {Status.WITHDRAWN}).isdisjoint(copy.item.statuses):
-            raise Refused(f"It cannot fill a request: {copy.item.status_words}.")
+            cure = " Check it in first." * (not ON_LOAN.isdisjoint(copy.item.statuses))
+            raise Refused(f"It cannot fill a request: {copy.item.status_words}.{cure}")
         return self._filler().route(copy)
 
     def advance(self, request: Request) -> None:

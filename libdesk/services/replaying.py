@@ -5,9 +5,9 @@ from dataclasses import replace
 from datetime import datetime
 
 from ..model.circulation import Deed, Result, Route, Step
-from ..model.errors import OutcomeUnknown
+from ..model.errors import OutcomeUnknown, Refused
 from ..model.outbox import Delivery, Letter
-from ..model.status import ON_LOAN, SHELVED
+from ..model.status import ON_LOAN
 from ..model.text import joined
 from ..ports import Circulation, ItemServer, Outbox
 from .sending import MOST_TRIES, Sender, for_staff
@@ -31,12 +31,18 @@ class Replayer(Sender):
         """What the server said of a letter that was awaited."""
         return self._results.pop(letter.id, Result(letter.message))
 
+    def waiting(self, deed: Deed) -> Deed | None:
+        """The same deed from an earlier scan, if it is the last that waits for this book."""
+        letters = (each for each in reversed(self.letters()) if _holds_up(each, deed))
+        last = next(map(_deed, letters), None)
+        is_same = last and (last.kind, last.patron.barcode) == (deed.kind, deed.patron.barcode)
+        return last if is_same else None
+
     def _fingerprint(self, letter: Letter) -> str:
         return _deed(letter).key
 
     def _holds_up(self, earlier: Letter, letter: Letter) -> bool:
-        is_open = earlier.state in (Delivery.UNKNOWN, Delivery.QUEUED)
-        return is_open and _deed(earlier).barcode == _deed(letter).barcode
+        return _holds_up(earlier, _deed(letter))
 
     def _deliver(self, letter: Letter) -> Letter:
         deed, is_awaited = _deed(letter), letter.id in self._awaited
@@ -46,6 +52,10 @@ class Replayer(Sender):
             result = act(deed, late=not is_awaited)
         except OutcomeUnknown as error:
             return replace(sent, message=str(error))
+        except Refused as error:
+            if is_awaited or deed.kind is Step.CHECK_IN:
+                raise
+            raise Refused(f"The patron has the book, but no loan was recorded: {error}") from None
         sent = replace(sent, order=replace(deed, title=result.title or deed.title))
         if is_awaited:
             self._results[letter.id] = result
@@ -61,29 +71,33 @@ class Replayer(Sender):
         if item is None or not item.statuses:
             return for_staff(letter, "The server does not say whether it is on loan.")
         if deed.kind is Step.CHECK_IN and not is_out:
-            if not SHELVED.issuperset(item.statuses):
-                return _flagged(
-                    letter, f"It is checked in, and its status is: {item.status_words}."
-                )
-            found = Result(route=Route.SHELVE)
-        elif deed.kind is Step.CHECK_OUT and is_out:
+            # Only the answer that was lost said where it goes.
+            return _flagged(
+                letter,
+                f"It is checked in ({item.status_words}), but the answer was lost. "
+                "Look whether it is wanted before you shelve it.",
+            )
+        if deed.kind is Step.CHECK_OUT and is_out:
             if not self._items.has_loan(deed.patron.barcode, deed.barcode):
                 return for_staff(letter, "It is on loan, but perhaps to someone else.")
-            found = Result(due=item.due)
-        elif self._is_settling(letter):
+            if letter.id in self._awaited:
+                self._results[letter.id] = Result(due=item.due)
+            return replace(letter, state=Delivery.PLACED, message="")
+        if self._is_settling(letter):
             return replace(letter, message="The answer was lost. libdesk will look once more.")
-        elif letter.tries >= MOST_TRIES:
+        if letter.tries >= MOST_TRIES:
             return for_staff(letter, f"The answer was lost {letter.tries} times.")
-        else:
-            return replace(letter, state=Delivery.QUEUED)
-        if letter.id in self._awaited:
-            self._results[letter.id] = found
-        return replace(letter, state=Delivery.PLACED, message="")
+        return replace(letter, state=Delivery.QUEUED)
 
 
 def _deed(letter: Letter) -> Deed:
     assert isinstance(letter.order, Deed)
     return letter.order
+
+
+def _holds_up(earlier: Letter, deed: Deed) -> bool:
+    is_open = earlier.state in (Delivery.UNKNOWN, Delivery.QUEUED)
+    return is_open and _deed(earlier).barcode == deed.barcode
 
 
 def _where(result: Result) -> str:

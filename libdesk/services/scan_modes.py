@@ -4,13 +4,14 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from ..model import barcodes
+from ..model import barcodes, numbers
 from ..model.catalog import By
 from ..model.circulation import Step
 from ..model.errors import NeedsOverride, Refused, Unreachable
 from ..model.patrons import Patron
 from ..model.scans import Mode, Outcome, Scan, Tone, Verdict
 from ..model.search import Hit
+from ..model.text import joined
 from . import verdicts
 from .circulating import Circulating
 from .lookup import Lookup, Match
@@ -26,7 +27,7 @@ _NO_BORROWER = Verdict(
     Tone.ALERT, "Not lent", "Scan the patron's card first, then this book again."
 )
 _NO_SUCH_CARD = Verdict(Tone.ALERT, "Card not known", "Scan it again, or find the patron by name.")
-LOSES_BORROWER = (_WHICH, _NO_SUCH_CARD)
+_CARD_AGAIN = "In case it was a card, scan the patron's card again."
 
 
 @dataclass
@@ -45,11 +46,7 @@ class ScanModes:
         if scan.mode in (Mode.CHECK_IN, Mode.CHECK_OUT):
             return self._circulate(scan, meant)
         match = Match() if meant == "patron" else self.lookup.find(scan.barcode)
-        is_book = bool(
-            meant == "item"
-            or scan.mode is Mode.SHELF
-            or (match.copies and scan.mode is Mode.IN_HOUSE)
-        )
+        is_book = meant == "item" or (match.copies and scan.mode in (Mode.IN_HOUSE, Mode.SHELF))
         if not is_book and (card := self._as_card(scan, match)):
             return card
         if scan.mode is Mode.SHELF:
@@ -61,6 +58,22 @@ class ScanModes:
             uses = self.circulating.count_use(match.copies[0])
             return _described(scan, match, verdicts.used(scan.barcode, match, uses), Outcome.DONE)
         return _described(scan, match)
+
+    def after(self, scan: Scan, match: Match) -> Answer:
+        """A scan that nothing is known of may be the next patron's card, so it ends a turn."""
+        is_loan = scan.mode is Mode.CHECK_OUT
+        if scan.outcome is Outcome.AMBIGUOUS:
+            return scan, replace(match, ends_turn=is_loan)
+        if match.titles or match.patrons or match.result or scan.mode is Mode.CHECK_IN:
+            return scan, match
+        if not self.patrons.looks_like_card(scan.barcode):
+            is_book = barcodes.looks_like_item(scan.barcode) or numbers.recognise(scan.barcode)
+            if is_book or not is_loan or not self.borrower:
+                return scan, match
+            advice = joined(scan.verdict.advice.rstrip("."), _CARD_AGAIN, by=". ")
+            scan = replace(scan, verdict=replace(scan.verdict, advice=advice))
+        self.borrower = ""
+        return scan, replace(match, ends_turn=True)
 
     def with_request(self, match: Match) -> Match:
         if len(match.item_ids) != 1:
@@ -102,7 +115,6 @@ class ScanModes:
                 # With nobody to lend to, a barcode of both can only be the card.
                 return self._card(scan, match if self.borrower else Match(), patrons)
             if is_loan and not match.copies and self.patrons.looks_like_card(scan.barcode):
-                self.borrower = ""
                 return _described(scan, match, _NO_SUCH_CARD)
         if len(match.item_ids) > 1 or (not match.copies and not self.circulating.replayer):
             return _described(scan, match, outcome=Outcome.REFUSED if match.copies else None)
@@ -123,10 +135,11 @@ class ScanModes:
         if not is_blind:
             with suppress(Unreachable):
                 return self.patrons.with_card(scan.barcode, is_item=bool(match.titles))
-        is_first = (
-            scan.mode is Mode.CHECK_OUT and not self.borrower and not self.patrons.card_prefix
-        )
-        if not match.copies and (is_first or self.patrons.looks_like_card(scan.barcode)):
+        # A card taken for a return is merely refused; a return taken for a card would be lost.
+        if match.copies or scan.mode is Mode.CHECK_IN:
+            return []
+        is_first = not self.borrower and not self.patrons.card_prefix
+        if is_first or self.patrons.looks_like_card(scan.barcode):
             return [Patron("", barcodes.bare(scan.barcode))]
         return []
 

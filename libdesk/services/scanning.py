@@ -38,17 +38,23 @@ class Scanning:
     def store(self, scans: Sequence[Scan]) -> list[Scan]:
         return self._journal.add(scans)
 
-    def answer(self, scan: Scan, meant: Meant = None) -> tuple[Scan, Match]:
-        """A failure is part of the answer, so that it stays with its scan."""
+    def answer(self, scan: Scan, meant: Meant = None, *, aside: bool = False) -> tuple[Scan, Match]:
+        """A failure is part of the answer, so that it stays with its scan.
+
+        One answered `aside`, or after an outage, is out of its turn and changes nobody's.
+        """
+        modes = replace(self.modes) if aside or scan.verdict == WAITING else self.modes
         try:
-            answered, match = self.modes.answer(scan, meant)
+            answered, match = modes.answer(scan, meant)
         except Unreachable:
             answered, match = replace(scan, outcome=Outcome.PENDING, verdict=WAITING), Match()
         except DeskError as error:
             answered, match = self.failed(scan, str(error)), Match()
+        if meant is None:
+            answered, match = modes.after(answered, match)
         try:
             if scan.id and scan.mode is Mode.CHECK_OUT:
-                self._journal.hand_on(scan, self.modes.borrower)
+                self._journal.hand_on(scan, modes.borrower)
             if scan.id and answered != scan:
                 self._journal.update(answered)
         except StorageError as error:

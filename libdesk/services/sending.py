@@ -16,6 +16,7 @@ from ..model.requests import Order
 from ..ports import Outbox
 
 MOST_TRIES = 3
+REPEATED = "This was done a moment ago. It was not sent again."
 _ENDED = (Delivery.REFUSED, Delivery.FLAGGED)
 _ASK_STAFF = "Look in your library system whether it arrived, then say so in the Outbox."
 
@@ -39,7 +40,7 @@ class Sender(ABC):
         )
         letter = self._outbox.add(new, self._fingerprint(new))
         if letter is None:
-            raise Refused("This was done a moment ago. It was not sent again.")
+            raise Refused(REPEATED)
         self._awaited[letter.id] = letter
         return letter
 

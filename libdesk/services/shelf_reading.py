@@ -98,7 +98,7 @@ class ShelfReading:
     def session(self) -> list[str]:
         after = int(self._store.preferences().get(_FIRST_SCAN, 0))
         scans = self._journal.scans(mode=Mode.SHELF, after=after)
-        return [scan.barcode for scan in scans if scan.outcome is not Outcome.PENDING]
+        return [s.barcode for s in scans if s.outcome not in (Outcome.PENDING, Outcome.PATRON)]
 
     def start_again(self) -> None:
         self._store.remember(

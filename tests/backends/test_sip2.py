@@ -138,6 +138,7 @@ def test_offline_work_is_replayed_in_order_with_its_real_times(sip2, command, mo
     )
     assert sip2.loans == {"3001": OTHER_CARD}
     assert [outcome for outcome, _ in outbox(command)] == ["refused", "flagged"]
+    assert "no loan was recorded" in outbox(command)[0][1]
 
 
 @pytest.mark.parametrize("moment", ["before", "after"])
@@ -149,7 +150,8 @@ def test_killed_while_the_server_is_at_work(sip2, command, monkeypatch, action, 
         sip2.on_write = lambda now: now == moment and not program.kill()
     sip2.on_write = lambda now: None
     monkeypatch.setattr(Clock, "read", lambda self: datetime.now() + timedelta(minutes=1))
-    assert [outcome for outcome, _ in outbox(command)] == ["placed"]
+    route_was_lost = (action, moment) == ("checkin", "after")
+    assert [each for each, _ in outbox(command)] == ["flagged" if route_was_lost else "placed"]
     assert sip2.loans == ({} if action == "checkin" else {"3001": CARD})
     assert len(sip2.writes()) == (2 if moment == "before" else 1)
 

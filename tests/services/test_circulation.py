@@ -94,6 +94,46 @@ def test_a_loan_from_start_to_end(do, command, sample):
     assert {scan.borrower for scan in sample.scanning.history()} == {None}
 
 
+def test_an_unknown_barcode_does_not_stop_the_rest(command):
+    results = command("checkout", "--patron", ADA, "0418", EMMA)[1]["results"]
+    assert [result["outcome"] for result in results] == ["not_found", "lent"]
+
+
+def test_renewing_all_is_undone_as_one(command):
+    def dues():
+        return [loan["due"] for loan in command("account", "--patron", ADA)[1]["loans"]]
+
+    command("checkout", "--patron", ADA, EMMA, ON_SHELF)
+    before = dues()
+    command("renew", "--patron", ADA, "--all")
+    assert not set(dues()) & set(before)
+    command("undo")
+    assert dues() == before and len(before) == 2
+
+
+def test_a_recall_that_still_waits_shortens_the_next_loan(do, command):
+    do("checkout", "--patron", ADA, EMMA)
+    for card in (BJORN, CARMEN):
+        command("request", "recall", "--patron", card, "--item", EMMA)
+    do("checkin", EMMA)
+    assert do("checkout", "--patron", BJORN, EMMA)["due"][:10] == str(date.today() + timedelta(7))
+
+
+@pytest.mark.parametrize(
+    ("days_off", "lent", "renewed"), [(2, "refused", None), (30, "lent", "refused")]
+)
+def test_a_loan_does_not_run_into_a_booking(do, command, days_off, lent, renewed):
+    when = date.today() + timedelta(days_off)
+    times = ("--start", f"{when}T10:00", "--end", f"{when}T12:00")
+    assert command("request", "shortloan", "--patron", BJORN, "--item", EMMA, *times)[0] == 0
+    last = do("checkout", "--patron", ADA, EMMA)
+    assert last["outcome"] == lent
+    if renewed:
+        last = do("renew", "--patron", ADA, "--all")
+        assert last["outcome"] == renewed
+    assert "has booked it" in last["message"]
+
+
 def test_refusals_and_overrides(do):
     for card, barcode, words in [
         (LAPSED, EMMA, "expired"),

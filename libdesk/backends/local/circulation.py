@@ -11,12 +11,13 @@ from ...model.catalog import By, Copy
 from ...model.circulation import Deed, Policy, Result, Route
 from ...model.errors import NeedsOverride, Refused
 from ...model.patrons import Patron
+from ...model.requests import Kind
 from ...model.status import ON_LOAN, REMARKS, SHELVED, Status
-from ...model.text import counted, day, joined
+from ...model.text import counted, day, joined, moment
 from . import patrons, rows, undo
 from .catalog import title_keys
 from .database import Database
-from .request_lists import FITS, next_row
+from .request_lists import CONCERNS_ITEM, FITS, WAITING, next_row
 from .requests import LocalRequests
 
 # A book in hand is none of the other things that its statuses may say.
@@ -60,17 +61,21 @@ class LocalCirculation:
                 bool(period.days or period.hours)
                 and Status.LIBRARY_USE_ONLY not in copy.item.statuses
             )
+            due = self._policy.due(deed.at, period.days, period.hours)
+            if own and own["ends"]:
+                due = self._policy.local(datetime.fromisoformat(own["ends"]))
+            others = _requests_of_others(db, key, patron)
+            if any(row["kind"] == Kind.RECALL for row in others):
+                due = min(due, self._policy.due(deed.at, self._policy.recall_days))
             objections = (
                 *patron.blocks_on(self._now().date()),
                 "It is withdrawn." * (Status.WITHDRAWN in copy.item.statuses),
                 "It is not for loan." * (not is_lendable and not (own and own["ends"])),
                 "It is set aside for another patron." * _is_kept_for_another(db, key, patron),
+                self._booking(others, deed.at, due),
             )
             if any(objections) and not deed.override:
                 raise NeedsOverride(joined(*objections))
-            due = self._policy.due(deed.at, period.days, period.hours)
-            if own and own["ends"]:
-                due = self._policy.local(datetime.fromisoformat(own["ends"]))
             db.execute("DELETE FROM requests WHERE id = ?", (own and own["id"],))
             _release(db, key)
             values = {"item_id": key, "patron_id": patron.id, "lent": deed.at.isoformat()}
@@ -112,12 +117,11 @@ class LocalCirculation:
             return Result(remark, route=route, request=request)
 
     def renew(self, patron: Patron, loans: Sequence[Loan]) -> list[Renewal]:
-        renewals = []
+        renewals: list[Renewal] = []
         for loan in loans:
             try:
-                renewals.append(
-                    Renewal(replace(loan, due=self._renew(patron, loan)), True, "Renewed.")
-                )
+                due = self._renew(patron, loan, goes_on=any(each.renewed for each in renewals))
+                renewals.append(Renewal(replace(loan, due=due), True, "Renewed."))
             except Refused as error:
                 renewals.append(Renewal(loan, False, str(error)))
         return renewals
@@ -142,8 +146,19 @@ class LocalCirculation:
         with self._database.reading() as db:
             return patrons.loans(db, "julianday(l.due) < julianday(?)", self._now().isoformat())
 
-    def _renew(self, patron: Patron, loan: Loan) -> datetime:
-        with self._acting(loan.item_id, "the renewal") as (db, key, copy):
+    def _booking(self, requests: Sequence[sqlite3.Row], start: datetime, end: datetime) -> str:
+        """Says so if a short loan among them falls in that time."""
+        for row in requests:
+            if row["starts"]:
+                begins, ends = (
+                    self._policy.local(datetime.fromisoformat(row[at])) for at in ("starts", "ends")
+                )
+                if begins < end and start < ends:
+                    return f"Another patron has booked it from {moment(begins)}."
+        return ""
+
+    def _renew(self, patron: Patron, loan: Loan, *, goes_on: bool) -> datetime:
+        with self._acting(loan.item_id, "the renewal", goes_on) as (db, key, copy):
             patron, row = patrons.current(db, patron), _loan(db, key)
             if row is None or str(row["patron_id"]) != patron.id:
                 raise Refused("It is no longer on loan to this patron.")
@@ -158,13 +173,17 @@ class LocalCirculation:
                 )
             start = max(datetime.fromisoformat(row["due"]), self._now())
             due = self._policy.due(start, period.days, period.hours)
+            if booking := self._booking(_requests_of_others(db, key, patron), self._now(), due):
+                raise Refused(booking)
             rows.update(
                 db, "loans", row["id"], {"due": due.isoformat(), "renewals": row["renewals"] + 1}
             )
             return due
 
     @contextmanager
-    def _acting(self, item_id: str, what: str) -> Iterator[tuple[sqlite3.Connection, int, Copy]]:
+    def _acting(
+        self, item_id: str, what: str, goes_on: bool = False
+    ) -> Iterator[tuple[sqlite3.Connection, int, Copy]]:
         with self._database.writing() as db:
             titles = rows.Reader(db).titles(title_keys(db, By.ITEM, [item_id])[:1])
             copy = next(
@@ -173,7 +192,7 @@ class LocalCirculation:
             key = rows.row_id(db, "items", item_id)
             if copy is None or key is None:
                 raise Refused("That item is no longer in the library.")
-            with undo.undoable(db, key, f"{what} of “{copy.title.title}”"):
+            with undo.undoable(db, key, f"{what} of “{copy.title.title}”", goes_on):
                 yield db, key, copy
 
 
@@ -182,6 +201,14 @@ def _loan(db: sqlite3.Connection, item_key: int) -> sqlite3.Row | None:
         "SELECT * FROM loans WHERE item_id = ?", (item_key,)
     ).fetchone()
     return row
+
+
+def _requests_of_others(db: sqlite3.Connection, item_key: int, patron: Patron) -> list[sqlite3.Row]:
+    return db.execute(
+        f"SELECT r.* FROM items i JOIN requests r ON {CONCERNS_ITEM} WHERE i.id = ? AND {FITS} "
+        f"AND {WAITING} AND r.patron_id != ? ORDER BY r.starts",
+        (item_key, patron.id),
+    ).fetchall()
 
 
 def _is_kept_for_another(db: sqlite3.Connection, item_key: int, patron: Patron) -> bool:

@@ -50,9 +50,9 @@ class LocalJournal:
         with self._database.writing() as db:
             sql = (
                 "UPDATE scans SET borrower = ? "
-                "WHERE id = ? AND borrower IS NULL AND outcome = 'pending'"
+                "WHERE id = ? AND borrower IS NULL AND outcome = 'pending' AND mode = ?"
             )
-            db.execute(sql, (borrower, scan.id + 1))
+            db.execute(sql, (borrower, scan.id + 1, Mode.CHECK_OUT.value))
 
     def scans(
         self,
@@ -81,11 +81,12 @@ class LocalJournal:
 
 
 def _values(scan: Scan) -> dict[str, object]:
+    is_owed = scan.outcome is Outcome.PENDING and scan.mode is Mode.CHECK_OUT
     return {
         "at": scan.at.isoformat(),
         "barcode": scan.barcode,
         "mode": scan.mode.value,
-        "borrower": scan.borrower if scan.outcome is Outcome.PENDING else None,
+        "borrower": scan.borrower if is_owed else None,
         "backdate": scan.backdate and scan.backdate.isoformat(),
         "outcome": scan.outcome.value,
         "tone": scan.verdict.tone.value,

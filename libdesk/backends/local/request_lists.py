@@ -23,7 +23,7 @@ FITS = (
     "AND r.title_id IN (SELECT title_id FROM title_holdings WHERE holding_id = i.holding_id) "
     f"AND (r.kind = 'callslip' OR NOT i.statuses & {_LIBRARY_USE_ONLY})))"
 )
-_CONCERNS_ITEM = (
+CONCERNS_ITEM = (
     "(r.item_id = i.id OR r.title_id IN "
     "(SELECT title_id FROM title_holdings WHERE holding_id = i.holding_id))"
 )
@@ -128,7 +128,7 @@ class LocalRequestLists:
 def next_row(db: sqlite3.Connection, item_key: int | None) -> sqlite3.Row | None:
     """The request that has this item set aside, or else the first in the queue that it fits."""
     row: sqlite3.Row | None = db.execute(
-        f"SELECT r.* FROM items i JOIN requests r ON {_CONCERNS_ITEM} WHERE i.id = ? "
+        f"SELECT r.* FROM items i JOIN requests r ON {CONCERNS_ITEM} WHERE i.id = ? "
         f"AND {FITS} AND (r.pulled AND r.item_id OR {_DUE_NOW}) "
         "ORDER BY r.pulled DESC, r.id LIMIT 1",
         (item_key,),

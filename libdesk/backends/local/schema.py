@@ -176,7 +176,7 @@ CREATE TABLE loans (
 CREATE INDEX loans_by_patron ON loans (patron_id);
 -- The rows that the last desk action touched, as JSON, so that it can be undone.
 CREATE TABLE last_action (
-    id INTEGER PRIMARY KEY CHECK (id = 1),
+    id INTEGER PRIMARY KEY,
     item_id INTEGER NOT NULL REFERENCES items ON DELETE CASCADE,
     what TEXT NOT NULL,
     at REAL NOT NULL,

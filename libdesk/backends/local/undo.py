@@ -19,19 +19,30 @@ Snapshot = dict[str, list[dict[str, object]]]
 
 
 @contextmanager
-def undoable(db: sqlite3.Connection, item_key: int, what: str) -> Iterator[None]:
-    """An action that changes nothing, such as a second scan, leaves the one before to be undone."""
+def undoable(db: sqlite3.Connection, item_key: int, what: str, goes_on: bool) -> Iterator[None]:
+    """An action that changes nothing, such as a second scan, leaves the one before to be undone.
+
+    One that `goes_on` from the last is undone with it.
+    """
     before = _snapshot(db, item_key)
     yield
     if (after := _snapshot(db, item_key)) != before:
         values = (item_key, what, time.time(), json.dumps(before), json.dumps(after))
-        db.execute("REPLACE INTO last_action VALUES (1, ?, ?, ?, ?, ?)", values)
+        db.execute("DELETE FROM last_action WHERE NOT ?", (goes_on,))
+        db.execute("INSERT INTO last_action VALUES (NULL, ?, ?, ?, ?, ?)", values)
 
 
 def undo(db: sqlite3.Connection) -> str:
-    row = db.execute("SELECT * FROM last_action").fetchone()
-    if row is None or time.time() - row["at"] > SECONDS_TO_UNDO:
+    steps = db.execute("SELECT * FROM last_action ORDER BY id DESC").fetchall()
+    if not steps or time.time() - steps[0]["at"] > SECONDS_TO_UNDO:
         raise Refused("There is nothing to undo. Only the last action can be, for ten minutes.")
+    for step in steps:
+        _restore(db, step)
+    db.execute("DELETE FROM last_action")
+    return str(steps[0]["what"]) + f" and {len(steps) - 1} more" * (len(steps) > 1)
+
+
+def _restore(db: sqlite3.Connection, row: sqlite3.Row) -> None:
     item_key, before = row["item_id"], json.loads(row["before"])
     if _snapshot(db, item_key) != json.loads(row["after"]):
         raise Refused("That book or its queue has changed since, so it cannot be undone.")
@@ -40,8 +51,6 @@ def undo(db: sqlite3.Connection) -> str:
         db.execute(f"DELETE FROM {table} WHERE {where}", {"item": item_key})
         for values in before[table]:
             rows.insert(db, table, values)
-    db.execute("DELETE FROM last_action")
-    return str(row["what"])
 
 
 def _snapshot(db: sqlite3.Connection, item_key: int) -> Snapshot:

@@ -119,5 +119,7 @@ class Circulating:
         if letter.state is Delivery.REFUSED:
             raise Refused(letter.message)
         if letter.state in (Delivery.QUEUED, Delivery.UNKNOWN):
-            return Result(letter.message, due=deed.due, is_queued=True)
+            is_unsent = letter.state is Delivery.QUEUED
+            message = "It will be sent when the server is back." if is_unsent else letter.message
+            return Result(message, due=deed.due, is_queued=True)
         return replayer.outcome(letter)

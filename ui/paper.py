@@ -146,7 +146,7 @@ def _draw(
         elif line.style is Style.BARCODE:
             _draw_barcode(painter, line.text, box, mm)
         else:
-            painter.drawText(box, _WRAP, line.text)
+            painter.drawText(box, _wrap(line, device, size.width()), line.text)
         top += height
 
 
@@ -170,11 +170,18 @@ def _font(style: Style) -> QFont:
     return font
 
 
+def _wrap(line: Line, device: QPaintDevice, width: float) -> int:
+    """Between words, unless one of them would run off the paper."""
+    advance = QFontMetricsF(_font(line.style), device).horizontalAdvance
+    is_too_wide = any(advance(word) > width for word in line.text.split())
+    return _WRAP | int(Qt.TextFlag.TextWrapAnywhere) * is_too_wide
+
+
 def _height(line: Line, device: QPaintDevice, width: float) -> float:
     mm = device.logicalDpiX() / 25.4
     if line.style is Style.RULE:
         return 2 * _GAP * mm
     text = QFontMetricsF(_font(line.style), device).boundingRect(
-        QRectF(0, 0, width, 0), _WRAP, line.text or " "
+        QRectF(0, 0, width, 0), _wrap(line, device, width), line.text or " "
     )
     return text.height() + (_GAP + (_GAP + _BAR_HEIGHT) * (line.style is Style.BARCODE)) * mm

@@ -30,7 +30,6 @@ class PatronPicker(QWidget):
                 self.trouble,
             )
         )
-        self.setFocusProxy(self.number)
         self.kind.currentIndexChanged.connect(self._arrange)
         self.number.returnPressed.connect(self.identify)
         self.last_name.returnPressed.connect(self.identify)
@@ -52,14 +51,17 @@ class PatronPicker(QWidget):
         self.last_name.clear()
         self._say("")
         self._arrange()
+        self.setFocusProxy(self.number)
 
     def _follow(self) -> None:
         self.clear()
         patron: Patron | None = self._session.patron
         if patron and not patron.last_name:
             self.number.setText(patron.barcode)
+            if not self.last_name.isHidden():
+                self.setFocusProxy(self.last_name)
             if self.isVisible():
-                self.last_name.setFocus()
+                self.setFocus()
 
     def _arrange(self) -> None:
         is_ssn = self.kind.currentData() == IdKind.SSN

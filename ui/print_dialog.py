@@ -7,8 +7,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage, QPixmap
 from PySide6.QtWidgets import QCheckBox, QDialog, QLabel, QPlainTextEdit, QScrollArea, QWidget
 
+from libdesk.model.errors import BadInput
 from libdesk.model.requests import Request
-from libdesk.services.slips import EXAMPLE, FIELDS, PrintSetup, SlipKind, standard_template
+from libdesk.services.slips import EXAMPLE, FIELDS, PrintSetup, SlipKind, check, standard_template
 
 from . import paper
 from .printing import Pages, Printing
@@ -95,6 +96,8 @@ class PrintDialog(QDialog):
             self._session.tasks.run(Lane.EXPORT, work)
 
     def save_pdf(self, path: Path) -> None:
+        if not self._templates_are_sound():
+            return
         work = partial(paper.save_pdf, self._pages, self.paper.currentData(), path)
         notify = self._session.notified.emit
         self._session.tasks.run(Lane.EXPORT, work, lambda _: notify(f"Saved {path}."))
@@ -191,11 +194,23 @@ class PrintDialog(QDialog):
     def _print(self) -> None:
         if not self.printer.currentData():
             self.trouble.setText("Choose a printer, or save it as a PDF.")
-        elif self._pages:
+        elif self._pages and self._templates_are_sound():
             pages = self._pages
             self._close()
             self._printing.print(lambda: pages, is_list=self._is_list)
 
     def _close(self) -> None:
-        self.save()
-        self.accept()
+        if self._templates_are_sound():
+            self.save()
+            self.accept()
+
+    def _templates_are_sound(self) -> bool:
+        """Turns to the first that is not."""
+        for kind, template in self._templates.items():
+            try:
+                check(template)
+            except BadInput as error:
+                self.kind.setCurrentIndex(self.kind.findData(kind.value))
+                self.trouble.setText(str(error))
+                return False
+        return True

@@ -10,8 +10,8 @@ from libdesk.model.outbox import Delivery, Letter
 from libdesk.model.requests import Order
 from libdesk.model.scans import Tone, Verdict
 from libdesk.services.requesting import NO_REQUESTS, verdict_on
-from libdesk.services.sending import REPEATED
 
+from .header import READY
 from .request_form import RequestForm
 from .scan_flow import Entry, ScanFlow
 from .session import Session
@@ -84,6 +84,7 @@ class RequestFlow(QObject):
                 self.place(order, lambda _: self._under_way.discard(key))
             else:
                 self._under_way.discard(key)
+                self._session.announced.emit(READY, "")
                 self.open_form()
 
         def failed(reason: str) -> None:
@@ -106,12 +107,7 @@ class RequestFlow(QObject):
             self.send_waiting(only_look=True)
 
         def failed(reason: str) -> None:
-            tone, word = (
-                (Tone.NOTICE, "Already placed")
-                if reason == REPEATED
-                else (Tone.ALERT, "Not placed")
-            )
-            session.announced.emit(Verdict(tone, word, reason), order.title)
+            session.announced.emit(Verdict(Tone.ALERT, "Not placed", reason), order.title)
             then(reason)
 
         def accepted(letter: Letter) -> None:

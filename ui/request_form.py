@@ -42,7 +42,8 @@ class RequestForm(QDialog):
         self._offer: Offer | None = None
         self._slots: list[Slot] = []
         self._is_sending = False
-        self._chose_kind = False
+        self._chose_kind = self._has_date = False
+        self._card, self._book_ids = "", ("", "")
         self._make_fields()
         self._lay_out()
         self._kinds.buttonClicked.connect(self._kind_chosen)
@@ -53,9 +54,9 @@ class RequestForm(QDialog):
         session.book_changed.connect(self._follow)
 
     def start(self) -> None:
-        self._chose_kind = False
-        for field in (self.comment, self.enumeration, self.chronology, self.year):
-            field.clear()
+        self._chose_kind = self._has_date = False
+        self._card, self._book_ids = "", ("", "")
+        self.comment.clear()
         self.show()
         self.activateWindow()
         self._follow()
@@ -140,16 +141,33 @@ class RequestForm(QDialog):
         self._offer = None
         self._session.tasks.cancel(self)
         self.trouble.clear()
-        self._offer_scopes(Options())
+        self._drop_what_was_anothers()
+        self._judge()
         if book:
             work = partial(self._session.desk.requesting.offer, patron, book.title)
             self._session.tasks.read(self, work, self._offered, self.trouble.setText)
 
+    def _drop_what_was_anothers(self) -> None:
+        """The comment goes with its patron, and the copy with its book. Other choices stay."""
+        patron, book = self._session.patron, self._session.book
+        card = patron.barcode if patron else ""
+        if self._card and card != self._card:
+            self.comment.clear()
+        ids = (book.title.id, book.item.id if book.item else "") if book else ("", "")
+        if ids != self._book_ids or not book:
+            for field in (self.enumeration, self.chronology, self.year):
+                field.clear()
+            fill_choices(self.scope, ())
+            self._offer_scopes(Options())
+        self._card, self._book_ids = card, ids
+
     def _offered(self, offer: Offer) -> None:
         self._offer = offer
-        self.needed_by.setDate(
-            QDate(offer.needed_by.year, offer.needed_by.month, offer.needed_by.day)
-        )
+        if not self._has_date:
+            self._has_date = True
+            self.needed_by.setDate(
+                QDate(offer.needed_by.year, offer.needed_by.month, offer.needed_by.day)
+            )
         fill_choices(self.library, offer.options.libraries)
         self._offer_scopes(offer.options)
 
@@ -160,7 +178,6 @@ class RequestForm(QDialog):
         anything = (
             "Any copy of any volume" if book and Wanted(book.title).has_volumes else "Any copy"
         )
-        fill_choices(self.scope, ())
         fill_choices(self.scope, [*this, (_ANY_COPY, anything), *groups])
         self._judge()
 
@@ -176,7 +193,7 @@ class RequestForm(QDialog):
                 reason = reason or "Not for a request group."
             radio.setEnabled(bool(offer and wanted) and not reason)
             self.reasons[kind].setText(reason[:90])
-        if wanted and not (self._chose_kind and self.kind):
+        if offer and wanted and not (self._chose_kind and self.kind):
             suited = (k for k in (wanted.usual_kind(), *Kind) if self.radios[k].isEnabled())
             self.radios[next(suited, Kind.HOLD)].setChecked(True)
         self._arrange()

@@ -86,7 +86,7 @@ class PatronDesk:
         if not self._server:
             raise Refused("An SSN can be used only with [vxws]." if self._directory else NO_PATRONS)
         if not who.last_name and self._server.needs_last_name:
-            raise BadInput("Voyager needs the patron's last name too (--last-name).")
+            raise BadInput("Voyager needs the patron's last name too. Give it with their number.")
         try:
             return self._server.identify(who)
         except Unreachable:

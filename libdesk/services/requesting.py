@@ -16,7 +16,7 @@ from ..model.text import fold, joined
 from ..ports import RequestLists, Requests
 from .lookup import Match
 from .patrons import PatronDesk
-from .sending import Sender
+from .sending import REPEATED, Sender
 
 NO_REQUESTS = "Requests need a [vxws] or [sip2] section in the settings."
 # The widths of Voyager's columns.
@@ -244,6 +244,8 @@ class Requesting:
 
 
 def verdict_on(letter: Letter) -> Verdict:
+    if letter.message == REPEATED:
+        return Verdict(Tone.NOTICE, "Already placed", letter.message)
     tone, word = {
         Delivery.PLACED: (
             Tone.GOOD,

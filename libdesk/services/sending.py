@@ -28,11 +28,12 @@ class Sender(ABC):
         # A server that was too slow to answer may still be at work.
         self._settling_time = timedelta(seconds=3 * timeout)
         self._awaited: dict[int, Letter] = {}
+        self._corrections: dict[int, Order | Deed] = {}
         self.trouble = ""
         """Why the server could not be reached at the last try, if it could not."""
 
     def post(self, order: Order | Deed) -> Letter:
-        """Stores it without sending. A repeat of one that is waiting is that same letter."""
+        """Stores it without sending. A repeat of one that waits is that letter, corrected."""
         new = Letter(
             replace(order, patron=order.patron.bare()),
             self._now(),
@@ -41,6 +42,8 @@ class Sender(ABC):
         letter = self._outbox.add(new, self._fingerprint(new))
         if letter is None:
             raise Refused(REPEATED)
+        if letter.order != new.order:
+            self._corrections[letter.id] = new.order
         self._awaited[letter.id] = letter
         return letter
 
@@ -52,6 +55,7 @@ class Sender(ABC):
     def result(self, posted: Letter) -> Letter:
         """Sends it if nothing has yet. Its refusal leaves the outbox, as its sender is told now."""
         self.send()
+        self._corrections.pop(posted.id, None)
         letter = self._awaited.pop(posted.id, posted)
         if letter.state in _ENDED:
             self._outbox.remove(letter)
@@ -67,6 +71,10 @@ class Sender(ABC):
             trouble = ""
             for stored in self._outbox.letters():
                 letter = stored
+                # Only here is it certain that nobody is sending the letter that is corrected.
+                correction = self._corrections.pop(letter.id, None)
+                if correction and letter.state is Delivery.QUEUED:
+                    letter = replace(letter, order=correction)
                 if letter.state in _ENDED or letter.needs_staff:
                     pass
                 elif trouble:

@@ -53,6 +53,7 @@ def outbox(command, *arguments):
 
 def test_a_repeat_places_nothing(vxws, command):
     assert [command(*HOLD)[1]["outcome"] for _ in range(2)] == ["placed", "refused"]
+    assert "Already placed" in command(*HOLD)[1]["message"]
     assert len(vxws.placed) == 1
 
 
@@ -73,6 +74,26 @@ def test_it_is_queued_while_the_server_is_away(vxws, command):
     assert outbox(command) == [("queued", False)]
     vxws.relay.start()
     assert len(command("requests", *ADA_ASKS)[1]["requests"]) == len(vxws.placed) == 1
+    assert outbox(command) == []
+
+
+def test_asking_again_corrects_a_queued_request(vxws, command):
+    vxws.relay.stop()
+    for place in ("2", "8"):
+        command(*HOLD, "--pickup", place)
+    vxws.relay.start()
+    assert outbox(command) == [("placed", False)]
+    assert [placed["PICK"] for placed in vxws.placed] == ["8"]
+
+
+def test_a_refused_request_goes_when_it_is_asked_for_again(vxws, command):
+    vxws.relay.stop()
+    command(*HOLD)
+    usual, vxws.canned = vxws.canned, message("blocked")
+    vxws.relay.start()
+    assert outbox(command) == [("refused", True)]
+    vxws.canned = usual
+    assert command(*HOLD)[1]["outcome"] == "placed"
     assert outbox(command) == []
 
 

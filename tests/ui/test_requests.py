@@ -2,7 +2,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
 from libdesk.model.requests import Kind
-from tests.support import ADA, EMMA, ON_LOAN, ON_SHELF, UNKNOWN
+from tests.support import ADA, BJORN, EMMA, ON_LOAN, ON_SHELF, UNKNOWN
 
 
 def requests(window):
@@ -52,6 +52,20 @@ def test_the_form_offers_what_suits_and_checks_its_fields(window, scan, settle):
     form.send.click()
     assert requests(settle(window)) == [(Kind.RECALL, "The art of computer programming")]
     assert not form.isVisible()
+
+
+def test_a_card_keeps_the_choices_in_the_form_but_not_anothers_comment(window, scan, settle):
+    scan(window, ON_LOAN).requests.open_form()
+    form = settle(window).requests.form
+    form.radios[Kind.RECALL].click()
+    form.scope.setCurrentIndex(1)
+    form.needed_by.setDate(sooner := form.needed_by.date().addDays(-9))
+    form.comment.setText("Ring her")
+    for card, comment in ((ADA, "Ring her"), (ADA, "Ring her"), (BJORN, "")):
+        scan(window, card)
+        chosen = (form.kind, form.scope.currentIndex(), form.needed_by.date(), form.comment.text())
+        assert chosen == (Kind.RECALL, 1, sooner, comment)
+    assert scan(window, EMMA) and form.scope.currentText() == f"This copy {EMMA}"
 
 
 def test_pull_fill_and_cancel(window, scan, settle):
@@ -110,6 +124,7 @@ def test_through_vxws_with_an_outage(vxws, open_desk, open_window, scan, settle,
     window.requests.open_form()
     form = window.requests.form
     if not vxws.database:
+        assert form.focusWidget() is form.picker.last_name
         form.picker.last_name.setText("Sample")
         form.picker.identify()
     settle(window)

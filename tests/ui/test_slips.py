@@ -4,6 +4,7 @@ from dataclasses import replace
 import pypdfium2
 import pytest
 import zxingcpp
+from PySide6.QtWidgets import QPushButton
 
 from libdesk.model.errors import BadInput
 from libdesk.model.patrons import Patron
@@ -65,11 +66,21 @@ def test_a_long_pull_list_runs_over_pages_and_loses_nothing(qapp, sample, tmp_pa
     assert len(pages) > 1 and all(f"Q{n}x" in " ".join(pages) for n in range(100))
 
 
+def test_a_word_wider_than_the_paper_goes_on_below(qapp, sample, tmp_path):
+    number = "HD9502A2E5437x1998W2M7"
+    lines = sample.slips.filled("# {call_number}", replace(EXAMPLE, call_number=number))
+    paper.save_pdf([lines], "80 mm", tmp_path / "slip.pdf")
+    ((_, text, _),) = printed(tmp_path / "slip.pdf")
+    assert " " in text and text.replace(" ", "") == number
+
+
 def test_editing_a_template(window, settle):
     window.printing.preview(None)
     dialog = settle(window).findChild(PrintDialog)
     dialog.template.setPlainText("{nonsense}")
     assert settle(window) and "no field" in dialog.trouble.text()
+    next(b for b in dialog.findChildren(QPushButton) if "close" in b.text()).click()
+    assert dialog.isVisible()
     dialog.template.setPlainText("# Ours: {title}")
     assert settle(window) and not dialog.preview.pixmap().isNull()
     dialog.save()

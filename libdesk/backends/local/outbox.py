@@ -66,9 +66,10 @@ class LocalOutbox:
             )
             if db.execute("SELECT 1 FROM placed WHERE fingerprint = ?", (fingerprint,)).fetchone():
                 return None
-            twin = (
-                "SELECT * FROM letters WHERE server = ? AND fingerprint = ? AND state != 'refused'"
-            )
+            # A refused twin must go, or staff could send it again after this one is placed.
+            twins = "FROM letters WHERE server = ? AND fingerprint = ?"
+            db.execute(f"DELETE {twins} AND state = 'refused'", (self._server, fingerprint))
+            twin = f"SELECT * {twins}"
             if row := db.execute(twin, (self._server, fingerprint)).fetchone():
                 return _letter(row)
             rows.insert(

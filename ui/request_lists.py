@@ -174,7 +174,11 @@ class OutboxList(_Tab[Letter]):
         is_unknown = state is Delivery.UNKNOWN
         self.again.setText("It did not arrive: &send it again" if is_unknown else "&Send it again")
         self.again.setEnabled(state is Delivery.REFUSED or bool(letter and letter.needs_staff))
-        self.remove.setText("It arrived: &remove it" if is_unknown else "&Remove it")
+        removals = {
+            Delivery.UNKNOWN: "It arrived: &remove it",
+            Delivery.QUEUED: "Never send it: &remove it",
+        }
+        self.remove.setText(removals.get(state, "&Remove it"))
 
     def _decide(self, letter: Letter, *, send_again: bool) -> None:
         self.session.desk.outbox.decide(letter.id, send_again=send_again)

@@ -40,7 +40,7 @@ class Patron:
 
     @property
     def name(self) -> str:
-        return joined(self.last_name, self.first_name, by=", ") or masked(self.barcode)
+        return joined(self.last_name, self.first_name, by=", ") or f"Card …{self.barcode[-4:]}"
 
     @property
     def shelf_name(self) -> str:
@@ -65,10 +65,6 @@ class Patron:
             group_id=self.group_id,
             home_id=self.home_id,
         )
-
-
-def masked(card: str) -> str:
-    return "Card …" + card.strip()[-4:] * (len(card.strip()) > 7)
 
 
 def name_key(name: str) -> str:

@@ -1,6 +1,10 @@
+from datetime import datetime, timedelta
+
+import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
+from libdesk.desk import Clock
 from libdesk.model.requests import Kind
 from tests.support import ADA, BJORN, EMMA, ON_LOAN, ON_SHELF, UNKNOWN
 
@@ -117,6 +121,24 @@ def test_a_new_patron_with_a_scanned_card(window, scan, settle, qtbot):
     editor.fields["last_name"].setText("Madeup")
     editor.save.click()
     assert settle(window).session.patron.barcode == "20001"
+
+
+@pytest.mark.parametrize(("cut", "choice"), [("before", "again"), ("after", "remove")])
+def test_staff_settle_a_lost_answer(
+    vxws, command, monkeypatch, open_desk, open_window, settle, qtbot, cut, choice
+):
+    vxws.cut = cut
+    command("request", "ars", "--item", EMMA, "--patron", ADA, "--last-name", "Sample")
+    monkeypatch.setattr(Clock, "read", lambda self: datetime.now() + timedelta(minutes=1))
+    window = open_window(open_desk())
+    qtbot.waitUntil(window.outbox_sign.isVisible, timeout=30_000)
+    window.outbox_sign.click()
+    outbox = settle(window).requests_page.outbox
+    assert outbox.table.rows.cells(0)[0] == "Needs you"
+    getattr(outbox, choice).click()
+    settle(window).requests.timer.start(20)
+    qtbot.waitUntil(lambda: not window.outbox_sign.isVisible(), timeout=30_000)
+    assert len(vxws.placed) == 1
 
 
 def test_through_vxws_with_an_outage(vxws, open_desk, open_window, scan, settle, qtbot):

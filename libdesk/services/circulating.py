@@ -15,6 +15,7 @@ from ..model.patrons import Patron
 from ..model.scans import Scan
 from ..ports import Circulation, Ledger
 from .replaying import Replayer
+from .sending import SENT_LATER
 
 NO_CIRCULATION = "Lending and taking back need a [sip2] section in the settings."
 _ONLY_LOCAL = "That is possible only in the local library. Use your system's own client."
@@ -119,7 +120,6 @@ class Circulating:
         if letter.state is Delivery.REFUSED:
             raise Refused(letter.message)
         if letter.state in (Delivery.QUEUED, Delivery.UNKNOWN):
-            is_unsent = letter.state is Delivery.QUEUED
-            message = "It will be sent when the server is back." if is_unsent else letter.message
+            message = SENT_LATER if letter.state is Delivery.QUEUED else letter.message
             return Result(message, due=deed.due, is_queued=True)
         return replayer.outcome(letter)

@@ -28,9 +28,9 @@ class Match:
     request: Request | None = None
     """For a scan: the request that the item is wanted for."""
     result: Result | None = None
-    ends_turn: bool = False
-    """The patron who was at the desk may not be any more."""
     """For a scan: the loan or return that it made."""
+    ends_turn: bool = False
+    """For a scan: the patron who was at the desk may not be any more."""
     can_override: bool = False
 
     @property

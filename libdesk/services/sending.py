@@ -17,6 +17,7 @@ from ..ports import Outbox
 
 MOST_TRIES = 3
 REPEATED = "This was done a moment ago. It was not sent again."
+SENT_LATER = "It will be sent when the server is back."
 _ENDED = (Delivery.REFUSED, Delivery.FLAGGED)
 _ASK_STAFF = "Look in your library system whether it arrived, then say so in the Outbox."
 
@@ -130,13 +131,10 @@ class Sender(ABC):
                 return for_staff(letter, "The server will not say whether it arrived."), ""
             return replace(letter, state=Delivery.REFUSED, message=str(error)), ""
         except DeskError as error:
+            message = trouble = f"{SENT_LATER} {error}"
             if letter.state is Delivery.UNKNOWN:
                 message = f"It may have arrived, and will be checked. {error}"
-            else:
-                message = f"It will be sent when the server is back. {error}"
-            return replace(
-                letter, message=message
-            ), f"It will be sent when the server is back. {error}"
+            return replace(letter, message=message), trouble
         return letter, ""
 
     def _mark_sent(self, letter: Letter) -> Letter:

@@ -1,9 +1,10 @@
 """The one place that builds the services from the settings."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
-from functools import partial
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
 from . import ports, secrets
@@ -15,9 +16,11 @@ from .backends.local.database import Database
 from .backends.local.journal import JOURNAL, LocalJournal
 from .backends.local.outbox import OUTBOX, LocalOutbox
 from .backends.local.patrons import LocalPatrons
-from .backends.local.request_lists import LocalRequestLists
+from .backends.local.places import LocalPlaces
+from .backends.local.request_lists import DEFAULT_DESK, LocalRequestLists
 from .backends.local.requests import LocalRequests
 from .backends.transport import Transport
+from .model.checks import Check
 from .model.circulation import Policy
 from .services.circulating import Circulating
 from .services.importing import Importer
@@ -35,6 +38,17 @@ from .services.searching import Searching
 from .services.sending import Outboxes
 from .services.shelf_reading import ShelfReading
 from .services.slips import Slips
+from .settings import Settings
+
+if TYPE_CHECKING:
+    from .backends.hollis.catalog import HollisCatalog
+    from .backends.hollis.directory import HollisDirectory
+    from .backends.metalib.client import MetaLib
+    from .backends.oclc.client import Oclc
+    from .services.copies import CopyDesk
+    from .services.eshelf import EShelves
+    from .services.places import Places
+    from .services.union import UnionSearch
 
 _LIBRARY_FILE = "library.sqlite3"
 
@@ -85,10 +99,7 @@ class Desk:
         self.now = Clock(ZoneInfo(zone) if zone else None)
         loans = self.settings.loans
         closed = frozenset(day.lower() for day in loans.closed)
-        self._policy = Policy(
-            loans.days, loans.renewals, loans.recall_days, loans.rules, closed, self.now.zone
-        )
-        self.systems: list[ports.Checked] = []
+        self._systems: list[ports.Checked] = []
         self._closers: list[Callable[[], None]] = []
 
         own_path = folders.data / _LIBRARY_FILE
@@ -101,9 +112,52 @@ class Desk:
         self._import_target = Database(own_path, schema.LIBRARY) if self.first_run else self.library
         journal = Database(self._home / "desk.sqlite3", JOURNAL)
         self._closers += [self.library.close, self._import_target.close, journal.close]
-        self._build_services(
-            self._local() if self.is_sample else self._connected(), LocalJournal(journal)
+        self._desk_file, self.journal = journal, LocalJournal(journal)
+        self._own_places = LocalPlaces(self.library, self.now.zone)
+        self.place_code = ("" if self.is_sample else self.settings.desk.location) or DEFAULT_DESK.id
+        self._policy = Policy(
+            *(loans.days, loans.renewals, loans.recall_days, loans.rules, closed, self.now.zone),
+            partial(self._own_places.hours, self.place_code),
         )
+        self._outside = Settings() if self.is_sample else self.settings
+        self._build_services(self._local() if self.is_sample else self._connected(), self.journal)
+
+    @cached_property
+    def eshelves(self) -> "EShelves":
+        from .backends.local.eshelf import LocalEShelf
+        from .services.eshelf import EShelves
+
+        return EShelves(LocalEShelf(self.library), self._metalib, self.catalog)
+
+    @cached_property
+    def copies(self) -> "CopyDesk | None":
+        from .backends.local.copy_editor import LocalCopies
+        from .backends.local.copy_history import LocalCopyHistory
+        from .services.copies import CopyDesk
+
+        if self._oclc is None and self.is_remote:
+            return None
+        oclc = self._outside.oclc
+        history = LocalCopyHistory(self._desk_file, f"oclc {oclc.institution}" if oclc else "local")
+        return CopyDesk(self._oclc or LocalCopies(self.library, self.now), history, self.now)
+
+    @cached_property
+    def directories(self) -> list["Places"]:
+        """The library's own comes last."""
+        from .services.places import Places
+
+        outside = [Places(self._hollis[0], None, self.now)] if self._hollis else []
+        return [*outside, Places(self._own_places, self._own_places, self.now)]
+
+    @cached_property
+    def union(self) -> "UnionSearch | None":
+        from .services.union import UnionSearch
+
+        return UnionSearch(self._hollis[1]) if self._hollis else None
+
+    def checks(self) -> Iterator[Check]:
+        for system in (*self._systems, self._metalib, self._oclc, *(self._hollis or ())):
+            yield from system.checks() if system else ()
 
     def examples(self) -> list[tuple[str, str]]:
         """Barcodes to try, with what each shows."""
@@ -158,10 +212,8 @@ class Desk:
     def _local(self) -> _Ports:
         catalog, patrons = LocalCatalog(self.library), LocalPatrons(self.library)
         if self.is_sample or self.library.path.exists():
-            self.systems.append(catalog)
-        lists = LocalRequestLists(
-            self.library, "" if self.is_sample else self.settings.desk.location
-        )
+            self._systems.append(catalog)
+        lists = LocalRequestLists(self.library, self.place_code)
         requests = LocalRequests(
             self.library, lists, self.now, self.settings.requests.hold_shelf_days, self._policy
         )
@@ -185,7 +237,7 @@ class Desk:
             from .backends.voysearch.catalog import VoySearchCatalog
 
             voysearch = VoySearchCatalog(self._transport("VoySearch", settings.voysearch.url))
-            self.systems.append(voysearch)
+            self._systems.append(voysearch)
             offered["voysearch"] = _Ports(voysearch)
         if settings.voyager:
             offered["voyager"] = self._voyager(settings.voyager)
@@ -202,7 +254,7 @@ class Desk:
             from .backends.vxws.client import Vxws
 
             vxws = Vxws(self._transport("vxws", settings.vxws.url), settings.vxws)
-            self.systems.append(vxws)
+            self._systems.append(vxws)
             chosen.requests = chosen.server = chosen.renewals = vxws
             chosen.request_outbox = LocalOutbox(outbox, f"vxws {settings.vxws.home_id}")
         return chosen
@@ -215,7 +267,7 @@ class Desk:
         link = Connection(section, partial(secrets.get, "sip2"), desk.timeout, desk.ca_file)
         self._closers.append(link.close)
         sip2 = Sip2(link, section, self.now)
-        self.systems.append(sip2)
+        self._systems.append(sip2)
         have.circulation = have.items = have.requests = have.renewals = sip2
         have.server = have.cards = sip2
         have.loan_outbox = LocalOutbox(outbox, f"sip2 {section.institution}")
@@ -232,9 +284,42 @@ class Desk:
 
         oracle = Oracle(section, partial(secrets.get, "voyager"), self.settings.desk.timeout)
         self._closers.append(oracle.close)
-        self.systems.append(VoyagerChecks(oracle))
+        self._systems.append(VoyagerChecks(oracle))
         lists = VoyagerRequestLists(oracle, self.now.today, self.settings.desk.location)
         return _Ports(VoyagerCatalog(oracle), VoyagerPatrons(oracle, self.now.today), lists=lists)
+
+    @cached_property
+    def _metalib(self) -> "MetaLib | None":
+        if not (section := self._outside.metalib):
+            return None
+        from .backends.metalib.client import MetaLib
+
+        transport = self._transport("MetaLib", section.url)
+        return MetaLib(transport, section, partial(secrets.get, "metalib"))
+
+    @cached_property
+    def _oclc(self) -> "Oclc | None":
+        if not (section := self._outside.oclc):
+            return None
+        from .backends.oclc.auth import Auth
+        from .backends.oclc.client import Oclc
+
+        tokens = self._transport("OCLC's token server", section.token_url)
+        auth = Auth(section, partial(secrets.get, "oclc"), tokens, self.journal)
+        return Oclc(self._transport("OCLC", section.url.rstrip("/")), auth, section.institution)
+
+    @cached_property
+    def _hollis(self) -> "tuple[HollisDirectory, HollisCatalog] | None":
+        if not (section := self._outside.hollis):
+            return None
+        from .backends.hollis.catalog import HollisCatalog
+        from .backends.hollis.client import Client
+        from .backends.hollis.directory import HollisDirectory
+
+        # Without its last slash the path is redirected.
+        transport = self._transport("HOLLIS", f"{section.url.rstrip('/')}/")
+        client = Client(transport, self.journal, self.now)
+        return HollisDirectory(client, ZoneInfo(section.timezone)), HollisCatalog(client)
 
     def _transport(self, name: str, url: str) -> Transport:
         transport = Transport(name, url, self.settings.desk.timeout, self.settings.desk.ca_file)

@@ -2,20 +2,24 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
-from datetime import date
+from datetime import date, datetime, tzinfo
 from typing import Protocol
 
 from .model.accounts import Account, Loan, Renewal
 from .model.catalog import By, Copy, Holding, Title
 from .model.checks import Check
 from .model.circulation import Deed, Result
+from .model.copies import CopyRecord, Form, Found, Version
+from .model.eshelf import Batch, Folder, Owner, View
 from .model.imports import Report
 from .model.marc import MarcRecord
 from .model.outbox import Letter
 from .model.patrons import Credentials, Patron
+from .model.places import Place
 from .model.requests import Choice, Options, Order, Request, Slot
 from .model.scans import Mode, Scan
 from .model.search import Choices, Hit, Query, Results
+from .model.union import Codes, Stock, UnionQuery, Work, Works
 
 
 class Catalog(Protocol):
@@ -218,3 +222,101 @@ class Outbox(Protocol):
     def remove(self, letter: Letter) -> None: ...
 
     def forget_placed(self) -> None: ...
+
+
+class Cache(Protocol):
+    """Answers kept for when their server is down."""
+
+    def cached(self, key: str) -> tuple[datetime, str] | None: ...
+
+    def keep(self, key: str, fetched: datetime, text: str) -> None: ...
+
+
+class EShelf(Protocol):
+    """An empty folder is no error."""
+
+    name: str
+
+    def folders(self, owner: Owner | None) -> tuple[list[Folder], tuple[str, ...]]:
+        """With any warnings."""
+
+    def records(
+        self, owner: Owner | None, folder: str, entries: Sequence[int], view: View
+    ) -> Batch: ...
+
+    def page(self, owner: Owner | None, folder: str, first: int, count: int, view: View) -> Batch:
+        """Unlike `records`, this may run past the folder's end."""
+
+
+class FolderEditor(EShelf, Protocol):
+    def create(self, name: str) -> None: ...
+
+    def rename(self, old: str, new: str) -> None: ...
+
+    def delete(self, name: str) -> None: ...
+
+    def add(self, folder: str, record: MarcRecord, title_id: str) -> bool:
+        """Makes the folder if it is new. False if the record is in it already."""
+
+    def remove(self, keys: Sequence[str]) -> None: ...
+
+
+class Copies(Protocol):
+    """`current` is the copy as it was just read, or None for one that is not there."""
+
+    name: str
+
+    @property
+    def finds_by(self) -> Sequence[By]: ...
+
+    def form(self) -> Form: ...
+
+    def find(self, by: By, value: str, first: int, count: int) -> Found:
+        """`first` counts from 1."""
+
+    def get(self, copy_id: str) -> CopyRecord | None: ...
+
+    def save(self, wanted: CopyRecord, current: CopyRecord | None) -> CopyRecord: ...
+
+    def delete(self, current: CopyRecord) -> None: ...
+
+    def described(self, source: str) -> CopyRecord: ...
+
+    def restore(self, source: str, current: CopyRecord | None) -> CopyRecord: ...
+
+
+class CopyHistory(Protocol):
+    def add(self, version: Version) -> int: ...
+
+    def remove(self, version_id: int) -> None: ...
+
+    def versions(self) -> list[Version]:
+        """Newest first."""
+
+
+class Directory(Protocol):
+    name: str
+    zone: tzinfo | None
+    """The time zone of its hours."""
+
+    def places(self) -> list[Place]: ...
+
+    def details(self, place: Place, *, fresh: bool = True) -> Place: ...
+
+
+class PlaceEditor(Protocol):
+    def save(self, place: Place) -> None: ...
+
+    def delete(self, code: str) -> None: ...
+
+
+class UnionCatalog(Protocol):
+    name: str
+
+    def codes(self) -> Codes: ...
+
+    def search(self, query: UnionQuery, page: int) -> Works: ...
+
+    def work(self, work_id: str) -> Work | None: ...
+
+    def stock(self, work_id: str) -> list[Stock]: ...

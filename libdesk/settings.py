@@ -9,8 +9,9 @@ from pathlib import Path
 from types import NoneType
 from typing import Any, get_args, get_origin
 
-from .model.circulation import WEEKDAYS, Rule
+from .model.circulation import Rule
 from .model.errors import BadInput
+from .model.hours import WEEKDAYS
 
 Names = dict[str, str]
 _TYPE_WORDS: dict[object, str] = {
@@ -22,8 +23,6 @@ _TYPE_WORDS: dict[object, str] = {
     Names: 'a table of ids and names, such as { 12 = "Main desk" }',
 }
 _NO_SECRETS = "Store it with “libdesk secret SECTION”, or set LIBDESK_<SECTION>_SECRET."
-# Sections that are set aside for systems which this version does not speak to.
-_RESERVED = ("metalib", "oclc", "hollis")
 
 
 def _one_of(*choices: str) -> Any:
@@ -32,6 +31,24 @@ def _one_of(*choices: str) -> Any:
 
 def _between(low: float, high: float, default: float) -> Any:
     return field(default=default, metadata={"range": (low, high)})
+
+
+def _check_zone(name: str) -> None:
+    from zoneinfo import ZoneInfo
+
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise BadInput(
+            f'timezone “{name}” is not known. Use a name like "America/New_York".'
+        ) from None
+
+
+def _check_url(key: str, url: str) -> None:
+    if not re.fullmatch(r"https?://(\[[\d:a-f]+]|[\w.-]+)(:\d{1,5})?(/[^\s?#@]*)?", url):
+        raise BadInput(
+            f'{key} must look like "https://host.example.edu/path", with no password or query.'
+        )
 
 
 @dataclass(frozen=True)
@@ -65,14 +82,7 @@ class DeskSettings:
 
     def __post_init__(self) -> None:
         if self.timezone:
-            from zoneinfo import ZoneInfo
-
-            try:
-                ZoneInfo(self.timezone)
-            except (KeyError, ValueError, OSError):
-                raise BadInput(
-                    f'timezone “{self.timezone}” is not known. Use a name like "America/New_York".'
-                ) from None
+            _check_zone(self.timezone)
 
 
 @dataclass(frozen=True)
@@ -108,10 +118,7 @@ class WebSettings:
     url: str
 
     def __post_init__(self) -> None:
-        if not re.fullmatch(r"https?://(\[[\d:a-f]+]|[\w.-]+)(:\d{1,5})?(/[^\s?#@]*)?", self.url):
-            raise BadInput(
-                'url must look like "https://host.example.edu/path", with no password or query.'
-            )
+        _check_url("url", self.url)
 
 
 @dataclass(frozen=True)
@@ -125,6 +132,49 @@ class VxwsSettings(WebSettings):
         super().__post_init__()
         if not re.fullmatch(r"\d+@\S+", self.home_id):
             raise BadInput('home_id must look like "1@LIBDB20020101000000".')
+
+
+@dataclass(frozen=True)
+class MetaLibSettings(WebSettings):
+    user: str
+    institute: str
+    date_order: str = _one_of("auto", "european", "us")
+    resolver: str = ""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.resolver:
+            _check_url("resolver", self.resolver)
+
+
+@dataclass(frozen=True)
+class OclcSettings(WebSettings):
+    key: str
+    institution: str
+    token_url: str = ""
+    auth: str = _one_of("oauth", "hmac")
+    shared_key: bool = False
+    principal_id: str = ""
+    principal_idns: str = ""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.auth == "oauth" and not self.token_url:
+            raise BadInput('token_url is missing. Add it, or set auth = "hmac".')
+        if self.token_url:
+            _check_url("token_url", self.token_url)
+        for key in ("key", "institution", "principal_id", "principal_idns"):
+            if not re.fullmatch(r"[!#-~]*", getattr(self, key)):
+                raise BadInput(f"{key} must hold no space, quote or accent. Copy it again.")
+
+
+@dataclass(frozen=True)
+class HollisSettings(WebSettings):
+    timezone: str = "America/New_York"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _check_zone(self.timezone)
 
 
 @dataclass(frozen=True)
@@ -182,6 +232,9 @@ class Settings:
     voysearch: WebSettings | None = None
     vxws: VxwsSettings | None = None
     sip2: Sip2Settings | None = None
+    metalib: MetaLibSettings | None = None
+    oclc: OclcSettings | None = None
+    hollis: HollisSettings | None = None
     loans: LoanSettings = field(default_factory=LoanSettings)
     requests: RequestSettings = field(default_factory=RequestSettings)
 
@@ -197,7 +250,7 @@ def load(path: Path) -> Settings:
         # Notepad adds a byte-order mark, and PowerShell writes UTF-16.
         is_wide = data[:2] in (b"\xff\xfe", b"\xfe\xff")
         tables = tomllib.loads(data.decode("utf-16" if is_wide else "utf-8-sig"))
-        return _settings({name: t for name, t in tables.items() if name not in _RESERVED})
+        return _settings(tables)
     except (FileNotFoundError, NotADirectoryError):
         return Settings()
     except OSError as error:
@@ -217,7 +270,7 @@ def _settings(tables: dict[str, Any]) -> Settings:
         if not isinstance(table, dict):
             raise BadInput(f"“{name}” must stand under a section heading such as [desk].")
         if name not in kinds:
-            raise BadInput(f"there is no section [{name}]. {_nearest(name, [*kinds, *_RESERVED])}")
+            raise BadInput(f"there is no section [{name}]. {_nearest(name, list(kinds))}")
         try:
             sections[name] = _section(kinds[name], table)
         except BadInput as error:
@@ -240,7 +293,7 @@ def _section(kind: Any, table: dict[str, Any]) -> Any:
             continue
         if key == "closed" and isinstance(value, list):
             value = table[key] = list(map(str, value))
-        if key == "location" and type(value) is int:
+        if key in ("location", "institution") and type(value) is int:
             value = table[key] = str(value)
         if not _is_a(value, wanted):
             raise BadInput(f"{key} must be {_TYPE_WORDS[wanted]}.")

@@ -1,6 +1,7 @@
 import itertools
 import json
 import os
+from datetime import datetime
 
 import pytest
 from hypothesis import settings
@@ -12,6 +13,9 @@ from libdesk.services.importing import Options
 from libdesk.services.voysearch import VoySearch
 from tests.standins import voyager as oracle
 from tests.standins import voyager_data, web
+from tests.standins.hollis import Hollis
+from tests.standins.metalib import MetaLib
+from tests.standins.oclc import Oclc
 from tests.standins.relay import Relay
 from tests.standins.sip2 import Sip2
 from tests.standins.vxws import Vxws
@@ -169,3 +173,39 @@ def sip2(home, monkeypatch):
         (home / "config.toml").write_text(server.config)
         yield server
         server.relay.stop()
+
+
+def _web_system(server, home):
+    with web.scripted(server.handle) as port:
+        server.relay = Relay(port)
+        server.config = server.settings(server.relay.port)
+        with (home / "config.toml").open("a") as settings_file:
+            settings_file.write(server.config)
+        yield server
+        server.relay.stop()
+
+
+@pytest.fixture
+def metalib(home, monkeypatch):
+    monkeypatch.setenv("LIBDESK_METALIB_SECRET", MetaLib.PASSWORD)
+    monkeypatch.setenv("LIBDESK_PATRON_SECRET", MetaLib.PATRON_PASSWORD)
+    yield from _web_system(MetaLib(), home)
+
+
+@pytest.fixture
+def oclc(home, monkeypatch):
+    monkeypatch.setenv("LIBDESK_OCLC_SECRET", Oclc.SECRET)
+    yield from _web_system(Oclc(), home)
+
+
+@pytest.fixture
+def hollis(home):
+    yield from _web_system(Hollis(), home)
+
+
+@pytest.fixture
+def set_clock(monkeypatch):
+    def at(text):
+        monkeypatch.setattr("libdesk.desk.Clock.read", lambda self: datetime.fromisoformat(text))
+
+    return at

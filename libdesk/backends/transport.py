@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,6 +23,8 @@ _PASSING_TROUBLE = (502, 503, 504)
 class Response:
     status: int
     body: bytes
+    etag: str = ""
+    location: str = ""
 
 
 class _Passing(Unreachable):
@@ -33,7 +35,7 @@ class Transport:
     """Messages name the server but never a URL, which may hold a patron's number."""
 
     def __init__(self, name: str, url: str, timeout: float, ca_file: str = "") -> None:
-        self._base = url.rstrip("/")
+        self._url = url
         self._timeout = timeout
         self._ca_file = ca_file
         self._sessions: dict[int, requests.Session] = {}
@@ -41,7 +43,21 @@ class Transport:
 
     def read(self, path: str, params: Mapping[str, str]) -> Response:
         """A GET on a connection that is kept open."""
-        return self.ask(self._session(), "GET", path, params=params)
+        return self.fetch("GET", path, params=params)
+
+    def fetch(self, method: str, path: str = "", **options: Any) -> Response:
+        """Any call that changes nothing, on a connection that is kept open."""
+        return self.ask(self._session(), method, path, **options)
+
+    def once(self, method: str, path: str = "", **options: Any) -> Response:
+        """A call that changes nothing, but must not be repeated."""
+        with self.conversation() as session:
+            return self._send(session, method, path, time.monotonic() + self._timeout, **options)
+
+    def send(self, method: str, path: str = "", **options: Any) -> Response:
+        """A write that is part of no conversation."""
+        with self.conversation() as session:
+            return self.write(session, method, path, **options)
 
     def conversation(self) -> "requests.Session":
         """Its own cookies, and a new connection for each call: on one that has been lying idle,
@@ -88,15 +104,22 @@ class Transport:
         return self._sessions[thread]
 
     def _send(
-        self, session: "requests.Session", method: str, path: str, deadline: float, **options: Any
+        self,
+        session: "requests.Session",
+        method: str,
+        path: str,
+        deadline: float,
+        is_answer: Callable[[Response], bool] = lambda reply: False,
+        **options: Any,
     ) -> Response:
+        """`is_answer` knows the server errors that are not failures."""
         if self._ca_file and not Path(self._ca_file).exists():
             raise BadInput(f"The ca_file {self._ca_file} does not exist. Correct it in [desk].")
         with (
             self._explained(),
             session.request(
                 method,
-                f"{self._base}/{path}",
+                f"{self._url.rstrip('/')}/{path}" if path else self._url,
                 timeout=max(0.01, deadline - time.monotonic()),
                 verify=self._ca_file or True,
                 allow_redirects=False,
@@ -106,10 +129,9 @@ class Transport:
         ):
             status = reply.status_code
             if reply.is_redirect:
+                if "error" in reply.headers["Location"].lower():
+                    raise Unreachable(f"{self.server} sent its error page. Try again later.")
                 raise Unreachable(f"{self.server} has moved. Put its new address in the settings.")
-            if status >= 500:
-                kind = _Passing if status in _PASSING_TROUBLE else Unreachable
-                raise kind(f"{self.server} is failing (HTTP {status}). Try again later.")
             body = bytearray()
             while chunk := reply.raw.read1(1 << 16, decode_content=True):
                 body += chunk
@@ -117,7 +139,12 @@ class Transport:
                     raise Unreachable(f"{self.server} sent more than 30 MB. Check its url.")
                 if time.monotonic() > deadline:
                     raise TimeoutError
-            return Response(status, bytes(body))
+            headers = (reply.headers.get(name, "") for name in ("ETag", "Location"))
+            answer = Response(status, bytes(body), *headers)
+            if status >= 500 and not is_answer(answer):
+                kind = _Passing if status in _PASSING_TROUBLE else Unreachable
+                raise kind(f"{self.server} is failing (HTTP {status}). Try again later.")
+            return answer
 
     @contextmanager
     def _explained(self) -> Iterator[None]:

@@ -5,12 +5,24 @@ import io
 import json
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NoReturn
 
 from .. import __version__
 from ..model.errors import BadInput, DeskError
-from . import catalog, circulation, importing, patrons, requests, scans, systems
+from . import (
+    catalog,
+    circulation,
+    copies,
+    eshelf,
+    importing,
+    patrons,
+    places,
+    requests,
+    scans,
+    systems,
+    union,
+)
 from .command import Context, Exit, Reply, printable, warn
 
 
@@ -65,9 +77,12 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"libdesk {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (importing, catalog, scans, circulation, patrons, requests, systems):
+    for module in (
+        *(importing, catalog, scans, circulation, patrons, requests),
+        *(eshelf, copies, places, union, systems),
+    ):
         module.register(commands)
-    for each in (parser, *commands.choices.values()):
+    for each in _with_commands(parser):
         each.allow_abbrev = False
         default = False if each is parser else argparse.SUPPRESS
         for flag, text in (
@@ -76,6 +91,14 @@ def _parser() -> argparse.ArgumentParser:
         ):
             each.add_argument(flag, action="store_true", default=default, help=text)
     return parser
+
+
+def _with_commands(parser: argparse.ArgumentParser) -> Iterator[argparse.ArgumentParser]:
+    yield parser
+    for action in parser._actions:
+        if isinstance(action, argparse._SubParsersAction):
+            for command in action.choices.values():
+                yield from _with_commands(command)
 
 
 def _use_utf8() -> None:

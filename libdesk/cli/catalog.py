@@ -12,6 +12,7 @@ from ..model.search import Hit, Query
 from ..model.text import counted, joined
 from ..services.searching import PAGE_SIZE
 from ..services.verdicts import verdict
+from . import union
 from .command import Commands, Context, Exit, Reply, add, columns, warn, whole_number
 
 
@@ -26,7 +27,9 @@ def register(commands: Commands) -> None:
     for name in ("title", "author", "subject"):
         parser.add_argument(f"--{name}", default="", metavar="WORDS", help=f"in the {name} only")
     parser.add_argument("--location", default="", help="a location's code or name")
-    parser.add_argument("--format", choices=[kind.value for kind in Format])
+    parser.add_argument("--format", help=f"{', '.join(Format)}; or one of HOLLIS's")
+    parser.add_argument("--source", choices=["catalog", "hollis"], default="catalog")
+    parser.add_argument("--dates", default="", help="for HOLLIS: a range of years, YYYY-YYYY")
     parser.add_argument("--language", default="", help="a MARC code such as ger, or its name")
     for name in ("--year-from", "--year-to"):
         parser.add_argument(name, type=whole_number(1, 9999), metavar="YEAR")
@@ -126,6 +129,12 @@ def _title_lines(title: Title, marked: set[str]) -> Iterator[str]:
 
 def _search(context: Context) -> Reply:
     args = context.args
+    if args.source == "hollis":
+        return union.search(context)
+    if args.format not in (None, *Format):
+        raise BadInput(f"There is no format “{args.format}”. Use one of: {', '.join(Format)}.")
+    if args.dates:
+        raise BadInput("--dates is for HOLLIS. Use --year-from and --year-to.")
     filters = ("title", "author", "subject", "location", "language", "year_from", "year_to")
     query = Query(
         words=" ".join(args.words),

@@ -1,6 +1,8 @@
 """What all commands share."""
 
 import argparse
+import getpass
+import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Sequence
@@ -35,6 +37,10 @@ class Reply:
     lines: Iterable[str] = ()
     status: Exit = Exit.DONE
 
+    @classmethod
+    def done(cls, message: str) -> "Reply":
+        return cls({"outcome": "done", "message": message}, [message])
+
 
 class Context:
     def __init__(self, args: argparse.Namespace) -> None:
@@ -61,6 +67,21 @@ def add(
     parser: argparse.ArgumentParser = commands.add_parser(name, help=summary, description=summary)
     parser.set_defaults(run=run)
     return parser
+
+
+def group(commands: Commands, name: str, summary: str) -> Commands:
+    """A command with actions of its own."""
+    parser: argparse.ArgumentParser = commands.add_parser(name, help=summary, description=summary)
+    return parser.add_subparsers(title="actions", metavar="ACTION", required=True)
+
+
+def patron_secret(prompt: str) -> str:
+    if (secret := os.environ.get("LIBDESK_PATRON_SECRET")) is not None:
+        return secret
+    try:
+        return getpass.getpass(prompt) if sys.stdin.isatty() else sys.stdin.readline().strip()
+    except (EOFError, OSError):
+        return ""
 
 
 def whole_number(low: int, high: int) -> Callable[[str], int]:

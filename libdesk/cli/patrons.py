@@ -1,8 +1,6 @@
 """`patrons`, `account`, `save-patron` and `renew`, and how any command names a patron."""
 
 import argparse
-import getpass
-import os
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -13,7 +11,7 @@ from ..model.errors import BadInput, Refused
 from ..model.patrons import Credentials, IdKind, Patron
 from ..model.requests import Request
 from ..model.text import day, joined, moment
-from .command import Commands, Context, Exit, Reply, add, columns, warn
+from .command import Commands, Context, Exit, Reply, add, columns, patron_secret, warn
 
 _EDITABLE = ("last_name", "first_name", "group", "email", "institution_id")
 
@@ -48,12 +46,7 @@ def add_patron_options(parser: argparse.ArgumentParser, *, required: bool = True
 
 def named_patron(context: Context) -> Patron:
     args = context.args
-    number = args.patron
-    if number == "-":
-        try:
-            number = os.environ.get("LIBDESK_PATRON_SECRET") or getpass.getpass("Patron's number: ")
-        except EOFError:
-            number = ""
+    number = patron_secret("Patron's number: ") if args.patron == "-" else args.patron
     return context.desk().patrons.identify(
         Credentials(number, IdKind(args.id_type), args.last_name)
     )

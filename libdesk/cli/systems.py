@@ -19,7 +19,7 @@ def register(commands: Commands) -> None:
     add(commands, "doctor", _doctor, "check the settings and every system in them")
 
     parser = add(commands, "secret", _secret, "store a system's password in the keyring")
-    parser.add_argument("section", choices=["voyager", "sip2"])
+    parser.add_argument("section", choices=["voyager", "sip2", "metalib", "oclc"])
 
 
 def _serve(context: Context) -> Reply:
@@ -58,7 +58,7 @@ def _doctor(context: Context) -> Reply:
     if not checks[0].ok:
         status = Exit.BAD_INPUT
     else:
-        checks += [check for system in context.desk().systems for check in system.checks()]
+        checks += context.desk().checks()
         is_down = any(isinstance(check.error, Unreachable) for check in checks)
         status = Exit.UNREACHABLE if is_down else Exit(not all(check.ok for check in checks))
     return Reply(

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterator
 from typing import BinaryIO
 
+from ..model.errors import BadInput
 from ..model.marc import FIELD_END, Field, MarcRecord
 from . import marc8
 from .decoding import from_utf8, from_windows, is_mostly_utf8
@@ -99,3 +100,21 @@ def _decode(body: bytes, *, labelled_unicode: bool) -> tuple[str, str]:
     if text.count(FIELD_END) != body.count(b"\x1e"):
         raise ValueError(f"Its text is damaged. {_EXPORT_AGAIN}")
     return unicodedata.normalize("NFC", text), warning
+
+
+def serialise(record: MarcRecord) -> bytes:
+    """As UTF-8."""
+    directory, body, size = [], [], 0
+    for field in record.fields:
+        data = (field.data + FIELD_END).encode()
+        directory.append(b"%3b%04d%05d" % (field.tag.encode("ascii", "replace"), len(data), size))
+        body.append(data)
+        size += len(data)
+    start = 25 + 12 * len(directory)
+    if start + size >= 99_999 or any(len(data) > 9_999 for data in body):
+        raise BadInput(
+            f"“{record.first('245').get('a')[:60]}” is too long for binary MARC. Use MARCXML."
+        )
+    given = record.leader
+    leader = f"{start + size + 1:05}{given[5:9]}a22{start:05}{given[17:20]}4500"
+    return b"".join((leader.encode("ascii", "replace"), *directory, b"\x1e", *body, _RECORD_END))

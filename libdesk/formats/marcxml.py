@@ -51,7 +51,8 @@ def from_element(record: xml.Element) -> MarcRecord:
     fields = []
     for child in record:
         name = xml.name_of(child)
-        tag = child.get("tag", "").rjust(3, "0")[:3]
+        tag = child.get("tag", "")
+        tag = (tag.ljust(3) if tag.isalpha() else tag.rjust(3, "0"))[:3]
         if name == "leader":
             leader = child.text or ""
         elif name == "controlfield":

@@ -17,21 +17,31 @@ _LOOSE_MARKUP = re.compile(
 _DECLARATION = re.compile(r"^\ufeff?\s*<\?xml[^>]*>")
 
 
-def parse(text: str) -> Element:
-    """Raises ValueError. lxml's own recovery would lose text without saying so."""
-    parser = etree.XMLParser(
-        resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True
-    )
+def parse(text: str, *, recover: bool = False) -> Element:
+    """Raises ValueError. lxml's recovery loses text, so whoever asks for it must say so."""
     text = _DECLARATION.sub("", text)
     try:
-        return etree.fromstring(text, parser)
+        return etree.fromstring(text, _parser(recover=False))
     except (etree.XMLSyntaxError, ValueError):
         text = _CONTROL_REFERENCE.sub("", FORBIDDEN.sub("", text))
         text = _LOOSE_MARKUP.sub(_escaped, text)
     try:
-        return etree.fromstring(text, parser)
+        root: Element | None = etree.fromstring(text, _parser(recover=recover))
     except etree.XMLSyntaxError as error:
         raise ValueError(re.sub(r",? line \d+.*| \(<string>.*", "", str(error))) from None
+    if root is None:
+        raise ValueError("it has no elements")
+    return root
+
+
+def _parser(*, recover: bool) -> etree.XMLParser:
+    return etree.XMLParser(
+        resolve_entities=False,
+        no_network=True,
+        remove_comments=True,
+        remove_pis=True,
+        recover=recover,
+    )
 
 
 def _escaped(found: re.Match[str]) -> str:
@@ -69,3 +79,14 @@ def text_at(element: Element, *names: str) -> str:
     """The text down a path of children, in any namespace, or ""."""
     found = element.find("/".join(f"{{*}}{name}" for name in names))
     return "" if found is None else " ".join("".join(map(str, found.itertext())).split())
+
+
+def as_text(element: Element) -> str:
+    """Exactly as it is, with no spaces added."""
+    return etree.tostring(element, encoding="unicode", with_tail=False)
+
+
+def canonical(element: Element) -> str:
+    """The same for two elements that differ only in layout and prefixes."""
+    own = (element.tag, sorted(element.items()), (element.text or "").strip())
+    return repr(own) + f"[{''.join(canonical(c) + (c.tail or '').strip() for c in element)}]"

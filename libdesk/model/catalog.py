@@ -114,6 +114,8 @@ class Item:
     notes: tuple[str, ...] = ()
     categories: tuple[str, ...] = ()
     changed: Change | None = None
+    costs: tuple[str, ...] = ()
+    """Each a currency, an amount in cents and what it is for."""
 
     @property
     def barcode(self) -> str:

@@ -1,15 +1,16 @@
 """Lending and taking back: the rules, what is asked, and what came of it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from enum import StrEnum
 
 from .catalog import ItemType
+from .hours import WEEKDAYS, Hours
 from .patrons import Patron
 from .requests import Request
 
-WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_LONGEST_CLOSURE = 366
 
 
 class Step(StrEnum):
@@ -85,6 +86,8 @@ class Policy:
     closed: frozenset[str]
     """Weekdays in lower case, and ISO dates."""
     zone: tzinfo | None
+    hours: Callable[[], Hours] = Hours
+    """Those of this desk's place."""
 
     def period(self, item_type: ItemType | None, group: str) -> Period:
         """The closest rule wins: both named, then the item type, then the group."""
@@ -101,17 +104,24 @@ class Policy:
 
     def due(self, start: datetime, days: int, hours: int = 0) -> datetime:
         """Days are counted on the calendar, and hours as they pass, across daylight saving."""
+        here, start = self.hours(), start.astimezone(self.zone)
+        day = start.date() + timedelta(days)
         if hours:
             due = (start.astimezone(UTC) + timedelta(hours=hours)).astimezone(self.zone)
-            if self._is_open(due.date()):
+            # A loan for part of a day ends when the desk closes.
+            if hours < 24 and (closes := here.closes(start)):
+                return min(due, self.local(closes - timedelta(minutes=closes.time() == time())))
+            if (day := due.date()) == self.open_day(day, here):
                 return due
-        day = due.date() if hours else start.astimezone(self.zone).date() + timedelta(days)
-        while not self._is_open(day):
-            day += timedelta(1)
-        return self.local(datetime.combine(day, time(23, 59)))
+        return self.local(datetime.combine(self.open_day(day, here), time(23, 59)))
+
+    def open_day(self, first: date, hours: Hours) -> date:
+        """That day or the next on which a place with these hours is not closed."""
+        for day in (first + timedelta(later) for later in range(_LONGEST_CLOSURE)):
+            names = (WEEKDAYS[day.weekday()], day.isoformat())
+            if self.closed.isdisjoint(names) and not hours.is_closed_on(day):
+                return day
+        return first
 
     def local(self, wall_clock: datetime) -> datetime:
         return wall_clock.replace(tzinfo=self.zone).astimezone(self.zone)
-
-    def _is_open(self, day: date) -> bool:
-        return self.closed.isdisjoint((WEEKDAYS[day.weekday()], day.isoformat()))

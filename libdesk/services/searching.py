@@ -30,8 +30,7 @@ class Searching:
 
     def search(self, query: Query, page: int = 1) -> Results:
         """The first reading of the words that finds anything is the answer."""
-        if sum(len(str(getattr(query, part))) for part in query.used()) > MAX_QUERY_LENGTH:
-            raise BadInput(f"A search may be {MAX_QUERY_LENGTH:,} characters long. Shorten it.")
+        check_length(sum(len(str(getattr(query, part))) for part in query.used()))
         if not query.words.strip():
             query = replace(query, words="")
         query = replace(query, language=language_code(query.language))
@@ -93,6 +92,11 @@ class Searching:
         query = replace(query, **{part: getattr(Query(), part) for part in lacking})
         results = self._catalog.search(query, offset, PAGE_SIZE)
         return replace(results, notice=self._catalog.limits) if lacking else results
+
+
+def check_length(characters: int) -> None:
+    if characters > MAX_QUERY_LENGTH:
+        raise BadInput(f"A search may be {MAX_QUERY_LENGTH:,} characters long. Shorten it.")
 
 
 def _could_be_a_number(text: str) -> bool:

@@ -169,5 +169,5 @@ def test_a_long_serial_is_in_volume_order(any_desk):
 
 
 def test_the_doctor_is_content(any_desk):
-    checks = [check for system in any_desk.systems for check in system.checks()]
+    checks = list(any_desk.checks())
     assert checks and all(check.ok for check in checks)

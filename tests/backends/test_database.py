@@ -12,7 +12,7 @@ from tests.support import book
 def test_the_library_is_one_private_versioned_file(desk, load):
     load([book(1, "One")])
     with desk.library.reading() as db:
-        assert db.execute("PRAGMA user_version").fetchone()[0] == 1
+        assert db.execute("PRAGMA user_version").fetchone()[0] == 2
         assert db.execute("PRAGMA journal_mode").fetchone()[0] == "wal"
     assert os.name == "nt" or desk.library.path.stat().st_mode & 0o077 == 0
 

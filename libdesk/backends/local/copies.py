@@ -106,6 +106,8 @@ class CopyWriter:
             "notes": rows.packed(item.notes),
             "categories": rows.packed(item.categories),
             "changed": rows.packed_change(item.changed),
+            # Few exports have costs, so theirs are no reason to forget ours.
+            **({"costs": rows.packed(item.costs)} if item.costs else {}),
         }
 
     def write_item(self, found: sqlite3.Row | None, values: dict[str, object], item: Item) -> None:

@@ -48,6 +48,11 @@ class Database:
         self._fill = fill
         self._connections: dict[int, sqlite3.Connection] = {}
 
+    @property
+    def is_there(self) -> bool:
+        """Whether there is anything to read. Reading a file that is not there makes it."""
+        return bool(self._connections or self._fill) or self.path.exists()
+
     def reading(self) -> AbstractContextManager[sqlite3.Connection]:
         """One consistent view, which no writer blocks."""
         return self._transaction(lambda db: db.execute("BEGIN"))

@@ -1,4 +1,4 @@
-"""The Journal port. It has a file of its own, so an import never holds up a scan."""
+"""The Journal, Preferences and Cache ports, in a file that an import never holds up."""
 
 import sqlite3
 from collections.abc import Sequence
@@ -30,8 +30,20 @@ CREATE INDEX listed_scans ON scans (id) WHERE listed;
 CREATE TABLE preferences (name TEXT PRIMARY KEY, value TEXT NOT NULL)
 """
 
+_VERSION_2 = """
+CREATE TABLE cache (key TEXT PRIMARY KEY, fetched TEXT NOT NULL, text TEXT NOT NULL);
+CREATE TABLE copy_versions (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    system TEXT NOT NULL,
+    copy_id TEXT NOT NULL,
+    title TEXT NOT NULL,
+    at TEXT NOT NULL,
+    what TEXT NOT NULL,
+    source TEXT NOT NULL -- OCLC's XML, or JSON for the local library
+)
+"""
 # NORMAL survives a crash of the program without waiting for the disk at every scan.
-JOURNAL = FileFormat(int.from_bytes(b"LDjn"), (_VERSION_1,), synchronous="NORMAL")
+JOURNAL = FileFormat(int.from_bytes(b"LDjn"), (_VERSION_1, _VERSION_2), synchronous="NORMAL")
 
 
 class LocalJournal:
@@ -78,6 +90,15 @@ class LocalJournal:
     def remember(self, name: str, value: str) -> None:
         with self._database.writing() as db:
             db.execute("REPLACE INTO preferences VALUES (?, ?)", (name, value))
+
+    def cached(self, key: str) -> tuple[datetime, str] | None:
+        with self._database.reading() as db:
+            row = db.execute("SELECT fetched, text FROM cache WHERE key = ?", (key,)).fetchone()
+        return (datetime.fromisoformat(row[0]), row[1]) if row else None
+
+    def keep(self, key: str, fetched: datetime, text: str) -> None:
+        with self._database.writing() as db:
+            db.execute("REPLACE INTO cache VALUES (?, ?, ?)", (key, fetched.isoformat(), text))
 
 
 def _values(scan: Scan) -> dict[str, object]:

@@ -1,7 +1,7 @@
 """The RequestLists port on the library file. Expiry is judged as a request is read."""
 
 import sqlite3
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 from ...model.callnumbers import Scheme
 from ...model.catalog import Copy, Item
@@ -11,8 +11,11 @@ from ...model.status import Status
 from ...model.text import moment
 from . import patrons, rows
 from .database import Database
+from .places import all_places
 
 DEFAULT_DESK = Choice("desk", "Circulation desk")
+# A place that is closed for all of these days is no place to collect a book.
+_SOON = 14
 WAITING = "r.state = 'open' AND r.expires >= today()"
 _DUE_NOW = f"{WAITING} AND coalesce(date(r.starts), '') <= today()"
 _LIBRARY_USE_ONLY = rows.status_bits([Status.LIBRARY_USE_ONLY])
@@ -33,7 +36,8 @@ SELECT t.ref AS title_ref, t.title, i.id AS item_key, i.ref AS item_ref, i.enume
     (SELECT barcode FROM barcodes WHERE item_id = i.id AND active) AS barcode,
     (SELECT iif(name = '', code, name) FROM locations
         WHERE id = coalesce(i.temporary_location_id, i.location_id, h.location_id)) AS location,
-    (SELECT nullif(name, '') FROM locations WHERE code = r.pickup) AS pickup_name,
+    coalesce((SELECT name FROM places WHERE code = r.pickup),
+        (SELECT nullif(name, '') FROM locations WHERE code = r.pickup)) AS pickup_name,
     (SELECT count(*) FROM requests o WHERE o.title_id = r.title_id AND o.id <= r.id
         AND o.state = 'open' AND o.expires >= today() AND o.kind != 'shortloan'
         AND coalesce(o.item_id = r.item_id, 1)) AS position
@@ -47,7 +51,7 @@ WHERE r.id = ?1
 class LocalRequestLists:
     def __init__(self, database: Database, desk: str) -> None:
         self._database = database
-        self.desk = desk or DEFAULT_DESK.id
+        self.desk = desk
 
     def requests(self, patron: Patron | None = None) -> list[Request]:
         with self._database.reading() as db:
@@ -82,10 +86,14 @@ class LocalRequestLists:
                 "SELECT code, iif(name = '', code, name) FROM locations "
                 "WHERE NOT suppressed ORDER BY 2"
             )
-            places = [Choice(*row) for row in db.execute(sql)]
-        unlisted = DEFAULT_DESK if self.desk == DEFAULT_DESK.id else Choice(self.desk, self.desk)
-        here = next((place for place in places if place.id == self.desk), unlisted)
-        return Options((here, *(place for place in places if place != here)))
+            names, described = dict(db.execute(sql).fetchall()), all_places(db)
+        soon = [self._database.today() + timedelta(later) for later in range(_SOON)]
+        shut = {p.id for p in described if all(map(p.hours.is_closed_on, soon))}
+        # Until staff name their pickup places, any location will do.
+        codes = [place.id for place in described if place.is_pickup] or list(names)
+        names = {DEFAULT_DESK.id: DEFAULT_DESK.name, **names, **{p.id: p.name for p in described}}
+        offered = dict.fromkeys([self.desk, *(code for code in codes if code not in shut)])
+        return Options(tuple(Choice(code, names.get(code, code)) for code in offered))
 
     def described(
         self, db: sqlite3.Connection, row: sqlite3.Row, item_key: int | None = None

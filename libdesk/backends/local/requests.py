@@ -15,6 +15,7 @@ from ...model.text import day, joined
 from . import rows
 from .catalog import title_keys
 from .database import Database
+from .places import hours_at
 from .request_lists import FITS, WAITING, LocalRequestLists, next_row
 
 _NOT_HERE = (
@@ -52,6 +53,9 @@ class LocalRequests:
         starts = (datetime.combine(on, time(hour)) for hour in _SLOT_STARTS)
         now = self._now().replace(tzinfo=None, minute=0, second=0)
         slots = [Slot(s, s + timedelta(hours=n)) for s in starts if s >= now for n in _SLOT_HOURS]
+        hours = self._policy.hours()
+        slots = [slot for slot in slots if hours.is_open(slot.start) is not False]
+        slots = [slot for slot in slots if slot.end <= (hours.closes(slot.start) or slot.end)]
         with self._database.reading() as db:
             item_key = rows.row_id(db, "items", item_id)
             return [slot for slot in slots if not _is_booked(db, item_key, slot)]
@@ -175,7 +179,9 @@ class LocalRequests:
     ) -> None:
         values = {"pulled": True, "item_id": item_key, "state": "ready" if is_there else "transit"}
         if is_there and not row["ends"]:
-            values["expires"] = (self._now().date() + self._shelf_time).isoformat()
+            last_day = self._now().date() + self._shelf_time
+            hours = hours_at(db, row["pickup"])
+            values["expires"] = self._policy.open_day(last_day, hours).isoformat()
         rows.update(db, "requests", row["id"], values)
 
 

@@ -24,7 +24,7 @@ from ...model.text import from_iso
 _BETWEEN = "\x1f"
 _ITEM_COLUMNS = (
     "id, ref, enumeration, chronology, copy, statuses, due, location_id, temporary_location_id, "
-    "type_id, temporary_type_id, spine_label, notes, categories, changed"
+    "type_id, temporary_type_id, spine_label, notes, categories, changed, costs"
 )
 IN_LIST = "IN (SELECT value FROM json_each(?))"
 """Takes `listed(values)`, so that one prepared statement serves any number of them."""
@@ -194,7 +194,7 @@ class Reader:
     def _item(self, row: sqlite3.Row, barcodes: list[Barcode]) -> Item:
         # By position: a serial has thousands of these, and a Row finds a name slowly.
         key, ref, enumeration, chronology, copy, statuses, due = row[:7]
-        home, away, kind, temporary_kind, spine_label, notes, categories, changed = row[7:]
+        home, away, kind, temporary_kind, spine_label, notes, categories, changed, costs = row[7:]
         if loan := self._loans.get(key):
             statuses, due = statuses & ~status_bits(SHELVED | ON_LOAN) | loan[0], loan[1]
         return Item(
@@ -213,6 +213,7 @@ class Reader:
             notes=unpacked(notes),
             categories=unpacked(categories),
             changed=_change(changed),
+            costs=unpacked(costs),
         )
 
     def _location(self, key: int | None) -> Location | None:

@@ -12,12 +12,17 @@ from typing import Any
 from ...model.barcodes import check_digit
 from ...model.callnumbers import Scheme
 from ...model.catalog import Action, Barcode, Change, Holding, Item, ItemType, Location
+from ...model.hours import Hours
 from ...model.marc import SUBFIELD, Field, MarcRecord
 from ...model.patrons import Patron
+from ...model.places import Place
 from ...model.status import Status
 from . import patrons, rows
+from .catalog import LocalCatalog
 from .copies import CopyWriter
 from .database import Database
+from .eshelf import LocalEShelf
+from .places import LocalPlaces
 from .titles import TitleWriter
 
 _BOOK_LEADER = "00000cam a2200000 a 4500"
@@ -49,6 +54,12 @@ def fill(database: Database) -> None:
                 copies.put(title, holding, "marc", [])
         for number, patron in enumerate(_cases()["patrons"], 1):
             patrons.merge(db, _patron(number, patron), 0)
+        for data in _cases()["places"]:
+            LocalPlaces(database).save(_place(data))
+        for folder, ids in _cases()["folders"].items():
+            for title_id in ids:
+                if record := LocalCatalog(database).marc(title_id):
+                    LocalEShelf(database).add(folder, record, title_id)
 
 
 def _text(name: str) -> str:
@@ -149,6 +160,16 @@ def _item(data: Data, home: str) -> Item:
         notes=tuple(data.get("notes", ())),
         categories=tuple(data.get("categories", ())),
         changed=_LOADED,
+    )
+
+
+def _place(data: Data) -> Place:
+    return Place(
+        name=_cases()["locations"][data["id"]],
+        phones=tuple(data.get("phones", ())),
+        hours=Hours(tuple(data["week"]), closures=tuple(data.get("closures", ()))),
+        is_pickup="kind" not in data,
+        **{key: text for key, text in data.items() if isinstance(text, str)},  # type: ignore[arg-type]
     )
 
 

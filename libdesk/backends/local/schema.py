@@ -69,7 +69,7 @@ CREATE TABLE holdings (
     suppressed INTEGER NOT NULL,
     changed TEXT,
     marc TEXT, -- its holdings record, if it came as one
-    origin TEXT NOT NULL, -- 'marc' (inside a title), 'mfhd' or 'list'
+    origin TEXT NOT NULL, -- 'marc' (inside a title), 'mfhd', 'list' or 'desk'
     run INTEGER NOT NULL
 );
 CREATE UNIQUE INDEX holdings_by_ref ON holdings (ref) WHERE ref IS NOT NULL;
@@ -185,4 +185,34 @@ CREATE TABLE last_action (
 )
 """
 
-LIBRARY = FileFormat(int.from_bytes(b"LDlb"), (_VERSION_1,))
+_VERSION_2 = """
+ALTER TABLE items ADD costs TEXT NOT NULL DEFAULT '';
+
+CREATE TABLE places (
+    code TEXT PRIMARY KEY, -- a location with the same code is the same place
+    name TEXT NOT NULL,
+    kind TEXT NOT NULL,
+    address TEXT NOT NULL,
+    phones TEXT NOT NULL,
+    email TEXT NOT NULL,
+    website TEXT NOT NULL,
+    directions TEXT NOT NULL,
+    latitude REAL,
+    longitude REAL,
+    week TEXT NOT NULL, -- each day's hours as they were typed, from Monday
+    closures TEXT NOT NULL,
+    is_pickup INTEGER NOT NULL
+);
+
+CREATE TABLE folders (id INTEGER PRIMARY KEY, name TEXT NOT NULL COLLATE NOCASE UNIQUE);
+CREATE TABLE saved (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    folder_id INTEGER NOT NULL REFERENCES folders ON DELETE CASCADE,
+    title_ref TEXT NOT NULL, -- its id in the catalogue, or empty
+    marc TEXT NOT NULL,
+    saved TEXT NOT NULL
+);
+CREATE INDEX saved_by_folder ON saved (folder_id)
+"""
+
+LIBRARY = FileFormat(int.from_bytes(b"LDlb"), (_VERSION_1, _VERSION_2))

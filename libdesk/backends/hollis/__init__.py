@@ -1,0 +1,1 @@
+"""The HOLLIS mobile API: libraries and archives, search and availability."""

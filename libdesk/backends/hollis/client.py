@@ -1,0 +1,84 @@
+"""Calls to HOLLIS, and its PHP's loose ways with JSON."""
+
+import json
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
+
+from ...formats.decoding import from_either
+from ...model.errors import Unreachable
+from ...ports import Cache
+from ..transport import Transport
+
+Data = dict[str, Any]
+
+
+class Reply(NamedTuple):
+    data: Any
+    fetched: datetime
+    is_stale: bool = False
+
+
+class Client:
+    def __init__(self, transport: Transport, cache: Cache, now: Callable[[], datetime]) -> None:
+        self._transport = transport
+        self._cache = cache
+        self._now = now
+        self.server = transport.server
+
+    def call(self, command: str, **parameters: str) -> Any:
+        reply = self._transport.read("", {"module": "libraries", "command": command, **parameters})
+        try:
+            # The JSON comes labelled as HTML, and errors come as real HTML.
+            data = json.loads(from_either(reply.body).lstrip("\ufeff"), strict=False)
+        except (ValueError, RecursionError):
+            data = None
+        if reply.status != 200 or not isinstance(data, dict | list):
+            raise Unreachable(
+                f"{self.server} sent no data (HTTP {reply.status}). Its catalogue may be down; "
+                "otherwise check that the url ends in /api/."
+            )
+        return data
+
+    def kept(
+        self, command: str, is_real: Callable[[Any], object], good_for: timedelta, **parameters: str
+    ) -> Reply:
+        """The kept copy stands in while the server is down, which an empty answer may also mean."""
+        key = " ".join((self.server, command, *parameters.values()))
+        now, old = self._now(), self._cache.cached(key)
+        if old and timedelta() <= now - old[0] < good_for:
+            return Reply(json.loads(old[1]), old[0])
+        try:
+            data = self.call(command, **parameters)
+        except Unreachable:
+            if not old:
+                raise
+            data = None
+        if data is not None and is_real(data):
+            self._cache.keep(key, now, json.dumps(data))
+        elif old:
+            return Reply(json.loads(old[1]), old[0], is_stale=True)
+        return Reply(data, now)
+
+
+def mapping(value: object) -> Data:
+    """PHP writes an empty object as `[]`."""
+    return value if isinstance(value, dict) else {}
+
+
+def mappings(value: object) -> list[Data]:
+    """PHP writes a list with gaps as an object."""
+    each = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    return [item for item in each if isinstance(item, dict)]
+
+
+def text(data: Data, key: str) -> str:
+    value = data.get(key)
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        return ""
+    return " ".join(str(value).encode(errors="replace").decode().split())
+
+
+def number(data: Data, key: str) -> int:
+    digits = text(data, key).replace(",", "")
+    return int(digits) if digits.isdecimal() and len(digits) < 15 else 0

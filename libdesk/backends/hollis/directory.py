@@ -1,0 +1,97 @@
+"""The Directory port. HOLLIS's own `isOpenNow` is wrong past midnight, so it is not used."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date, timedelta, tzinfo
+
+from ...model.checks import Check
+from ...model.errors import Unreachable
+from ...model.hours import CLOSED, Hours, weekly
+from ...model.places import ARCHIVE, LIBRARY, Place, position
+from ...model.text import counted, joined
+from .client import Client, Data, Reply, mapping, mappings, text
+
+_LISTS = {LIBRARY: "libraries", ARCHIVE: "archives"}
+_DETAILS = {LIBRARY: "libdetail", ARCHIVE: "archivedetail"}
+# The server's own copy is kept as long.
+_DETAILS_LAST = timedelta(hours=1)
+
+
+class HollisDirectory:
+    name = "HOLLIS"
+
+    def __init__(self, client: Client, zone: tzinfo) -> None:
+        self._client = client
+        self.zone: tzinfo | None = zone
+
+    def places(self) -> list[Place]:
+        found: dict[tuple[str, str], Place] = {}
+        for kind, command in _LISTS.items():
+            reply = self._client.kept(command, mappings, timedelta())
+            for data in mappings(reply.data):
+                place = replace(self._place(data, kind, reply), is_brief=True)
+                if known := found.get((place.kind, place.id)):
+                    place = replace(known, aliases=known.aliases + place.aliases)
+                found[place.kind, place.id] = place
+        return [place for place in found.values() if place.id]
+
+    def details(self, place: Place, *, fresh: bool = True) -> Place:
+        reply = self._client.kept(
+            _DETAILS[place.kind],
+            lambda data: text(mapping(data), "name") or text(mapping(data), "primaryname"),
+            timedelta() if fresh else _DETAILS_LAST,
+            id=place.id,
+        )
+        full = self._place(mapping(reply.data), place.kind, reply)
+        if not full.name:
+            raise Unreachable(f"{self._client.server} has no details of it now. Try again later.")
+        return replace(full, id=place.id, aliases=place.aliases)
+
+    def checks(self) -> Iterator[Check]:
+        def listed() -> str:
+            if found := mappings(self._client.call("libraries")):
+                return f"{self._client.server} lists {counted(len(found), 'library', 'libraries')}."
+            raise Unreachable(f"{self._client.server} lists no libraries: its source may be down.")
+
+        yield Check.of("HOLLIS libraries", listed)
+
+    def _place(self, data: Data, kind: str, reply: Reply) -> Place:
+        name = text(data, "primaryname") or text(data, "name")
+        phones = (
+            joined(text(phone, "description"), text(phone, "number"), by=": ")
+            for phone in mappings(data.get("phone"))
+            if text(phone, "number")
+        )
+        return Place(
+            id=text(data, "id"),
+            name=name,
+            kind=text(data, "type") if text(data, "type") in _LISTS else kind,
+            aliases=tuple({text(data, "name")} - {name, ""}),
+            address=text(data, "address"),
+            phones=tuple(phones),
+            email=text(data, "email"),
+            website=text(data, "website"),
+            directions=text(data, "directions"),
+            position=position(text(data, "latitude"), text(data, "longitude")),
+            hours=_hours(data, reply.fetched.astimezone(self.zone).date()),
+            hours_note=text(data, "hoursOfOperationString"),
+            as_of=reply.fetched if reply.is_stale else None,
+        )
+
+
+def _hours(data: Data, fetched: date) -> Hours:
+    dated: dict[date, str] = {}
+    for entry in mappings(data.get("weeklyHours")):
+        with suppress(ValueError):
+            day = date.fromisoformat(text(entry, "date"))
+            dated[day] = joined(dated.get(day, ""), text(entry, "hours"), by=", ")
+    # The week starts today. Last night is taken to be like the same night next week.
+    if last_night := dated.get(fetched + timedelta(6)):
+        dated.setdefault(fetched - timedelta(1), last_night)
+    week = weekly(text(data, "hoursOfOperationString"))
+    # "closed" is also what it says when it does not know.
+    today = text(data, "hrsOpenToday")
+    if today.lower() not in ("", CLOSED) and not week[fetched.weekday()]:
+        dated.setdefault(fetched, today)
+    return Hours(week, dated)

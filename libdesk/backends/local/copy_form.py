@@ -1,0 +1,137 @@
+"""The library's holdings and items, as the parts of the copy form."""
+
+import json
+import sqlite3
+from dataclasses import replace
+
+from ...model.barcodes import MAX_LENGTH
+from ...model.callnumbers import Scheme
+from ...model.catalog import Holding, Item, Title
+from ...model.copies import COST, Cell, CopyRecord, Form, Part, Piece, Row, filled
+from ...model.errors import Refused
+from ...model.status import Status
+from . import rows
+
+# The rest follow from loans and requests.
+SET_BY_STAFF = {
+    status.name.lower().removesuffix("_library_applied"): status
+    for status in (
+        *(Status.MISSING, Status.DAMAGED, Status.LOST_LIBRARY_APPLIED, Status.CLAIMS_RETURNED),
+        *(Status.WITHDRAWN, Status.AT_BINDERY, Status.IN_PROCESS, Status.ON_ORDER),
+        *(Status.CATALOGING_REVIEW, Status.CIRCULATION_REVIEW),
+        *(Status.LIBRARY_USE_ONLY, Status.NOT_IN_PLACE),
+    )
+}
+_SCHEMES = {
+    Scheme.LC: "Library of Congress", Scheme.DEWEY: "Dewey", Scheme.SUDOC: "SuDoc",
+    Scheme.NLM: "NLM", Scheme.OTHER: "Other",
+}  # fmt: skip
+_ROWS = {
+    "holdings": "SELECT * FROM holdings WHERE id = ?",
+    "titles": "SELECT ref FROM titles JOIN title_holdings ON title_id = id WHERE holding_id = ?",
+    "items": "SELECT * FROM items WHERE holding_id = ?",
+    "barcodes": "SELECT b.* FROM barcodes b JOIN items ON item_id = id WHERE holding_id = ?",
+}
+_BARCODE = Cell(
+    "Scan or type it", f".{{1,{MAX_LENGTH}}}", f"A barcode has up to {MAX_LENGTH} characters."
+)
+_ISBN = Cell("", r"(\d[ -]?){9}[\dXx]|(\d[ -]?){13}", "An ISBN has 10 or 13 digits.")
+
+
+def form(db: sqlite3.Connection) -> Form:
+    def known(table: str) -> tuple[Cell]:
+        sql = f"SELECT code, iif(name = '', code, name) FROM {table} ORDER BY 2"
+        return (Cell(choices=dict(db.execute(sql).fetchall()), is_open=True),)
+
+    locations = known("locations")
+    statuses = Cell(choices={code: status.words for code, status in SET_BY_STAFF.items()})
+    return Form(
+        copy=(
+            Part("shelving_location", "Shelving location", locations),
+            Part("scheme", "Scheme", (Cell(choices={k.value: v for k, v in _SCHEMES.items()}),)),
+            Part("call_number", "Call number"),
+            Part("summary", "Library has", repeats=True),
+            Part("note", "Notes", repeats=True),
+        ),
+        piece=(
+            Part("barcode", "Barcode", (_BARCODE,)),
+            Part("status", "Status", (statuses,), repeats=True),
+            Part("enumeration", "Enumeration", (Cell("Such as v.1"),)),
+            Part("chronology", "Chronology", (Cell("Such as 2027"),)),
+            Part("copy_number", "Copy number"),
+            Part("item_type", "Item type", known("item_types")),
+            Part("temporary_location", "Now at", locations),
+            Part("note", "Notes", repeats=True),
+            COST,
+        ),
+        brief_title=(
+            Part("title", "Title", required=True),
+            Part("author", "Author", (Cell("Surname, Forename"),)),
+            Part("isbn", "ISBN", (_ISBN,)),
+            Part("year", "Year", (Cell("", r"[0-9]{4}", "A year has four digits."),)),
+            Part("publisher", "Publisher"),
+        ),
+    )
+
+
+def record_of(db: sqlite3.Connection, title: Title, holding: Holding) -> CopyRecord:
+    values = {
+        "shelving_location": holding.location.code if holding.location else "",
+        "scheme": holding.scheme.value if holding.scheme else "",
+        "call_number": holding.call_number,
+    }
+    lists = {"summary": _one_each(holding.summary), "note": _one_each(holding.notes)}
+    pieces = tuple(map(_piece, holding.items))
+    record = CopyRecord(filled({**values, **lists}), pieces, holding.id, title.id, title.title)
+    kept = [record.id, record.bib, record.title, record.values, [[p.values, p.key] for p in pieces]]
+    key = rows.row_id(db, "holdings", holding.id)
+    stored = {name: list(map(dict, db.execute(sql, (key,)))) for name, sql in _ROWS.items()}
+    return replace(record, source=json.dumps({"form": kept, **stored}, ensure_ascii=False))
+
+
+def put_back(db: sqlite3.Connection, source: str) -> None:
+    """The rows that have been deleted since, with all that the form does not show."""
+    stored = json.loads(source)
+    (holding,) = stored["holdings"]
+    key = rows.row_id(db, "holdings", rows.shown_id(holding["ref"], holding["id"]))
+    if key is None:
+        key = rows.insert(db, "holdings", holding)
+        link = "INSERT INTO title_holdings SELECT id, ?, 0 FROM titles WHERE ref = ?"
+        if not db.executemany(link, [(key, title["ref"]) for title in stored["titles"]]).rowcount:
+            raise Refused("Its title is no longer in the library. Import it, or add a brief one.")
+    for item in stored["items"]:
+        if rows.row_id(db, "items", rows.shown_id(item["ref"], item["id"])) is None:
+            rows.insert(db, "items", item | {"holding_id": key})
+            for barcode in stored["barcodes"]:
+                if barcode["item_id"] == item["id"]:
+                    rows.insert(db, "barcodes", barcode)
+
+
+def from_source(source: str) -> CopyRecord:
+    def tupled(values: dict[str, list[list[str]]]) -> dict[str, tuple[Row, ...]]:
+        return {name: tuple(map(tuple, each)) for name, each in values.items()}
+
+    copy_id, bib, title, values, pieces = json.loads(source)["form"]
+    kept = tuple(Piece(tupled(each), key) for each, key in pieces)
+    return CopyRecord(tupled(values), kept, copy_id, bib, title, source)
+
+
+def _one_each(texts: tuple[str, ...]) -> tuple[Row, ...]:
+    return tuple((text,) for text in texts)
+
+
+def _piece(item: Item) -> Piece:
+    values = {
+        "barcode": item.barcode,
+        "enumeration": item.enumeration,
+        "chronology": item.chronology,
+        "copy_number": item.copy,
+        "item_type": item.permanent_type.code if item.permanent_type else "",
+        "temporary_location": item.temporary_location.code if item.temporary_location else "",
+    }
+    lists: dict[str, tuple[Row, ...]] = {
+        "status": tuple((code,) for code, each in SET_BY_STAFF.items() if each in item.statuses),
+        "note": _one_each(item.notes),
+        "cost": tuple(tuple([*cost.split(" ", 2), "", ""][:3]) for cost in item.costs),
+    }
+    return Piece(filled({**values, **lists}), item.id, item.status_words)

@@ -1,0 +1,1 @@
+"""MetaLib's X-Server: reading a patron's e-shelf."""

@@ -1,0 +1,193 @@
+"""The EShelf port."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from datetime import date
+from urllib.parse import urlencode
+
+from ...formats import citations, xml
+from ...model.checks import Check
+from ...model.errors import BadInput, Refused, Unreachable
+from ...model.eshelf import Batch, Folder, Owner, OwnerKind, Saved, View
+from ...model.marc import MarcRecord
+from ...settings import MetaLibSettings
+from ..transport import Transport
+from . import replies
+from .replies import Answer
+
+MESSAGES = {
+    151: "MetaLib does not let this account use its e-shelf service. Ask its administrator.",
+    2050: "MetaLib's session keeps timing out. Try again later.",
+    6008: "MetaLib needs a folder's name. Choose a folder.",
+    6007: "There is no such folder. Check its name: capitals matter.",
+    6004: "MetaLib needs to know whose e-shelf it is. Give the patron's id.",
+    2032: "The folder has fewer records than that. Ask for lower entry numbers.",
+    2036: "The folder is empty.",
+    6001: "MetaLib does not know this patron. Check the id and the password.",
+    6000: "MetaLib cannot use those entry numbers. Write them like 1-10, 15.",
+    6028: "MetaLib does not have that view. Use full, brief or customize.",
+    6062: "That is not the form of a PDS handle. Copy it again.",
+    6061: "That PDS handle is no longer valid. Have the patron sign in again.",
+}
+_SESSION_OVER = frozenset({151, 2050})
+_PAST_THE_END, _EMPTY = 2032, 2036
+_WARNINGS = frozenset({6061, 6062, 2114, 134, 6022, 6023, 6033, 6034, 6039})
+# The list of entries may be 1,000 characters long.
+_ENTRIES_PER_CALL = 90
+_DATE = re.compile(r"(\d\d?)[/.-](\d\d?)[/.-](\d{4})")
+Parameters = list[tuple[str, str]]
+
+
+class _PastTheEnd(Refused):
+    pass
+
+
+class MetaLib:
+    name = "MetaLib"
+
+    def __init__(
+        self, transport: Transport, settings: MetaLibSettings, secret: Callable[[], str]
+    ) -> None:
+        self._transport = transport
+        self._settings = settings
+        self._secret = secret
+        self._session = ""
+        self._day_first = {"european": True, "us": False}.get(settings.date_order)
+
+    def folders(self, owner: Owner | None) -> tuple[list[Folder], tuple[str, ...]]:
+        answer, warnings = self._call("retrieve_eshelf_folders_request", self._identity(owner))
+        return answer.folders(), warnings
+
+    def records(
+        self, owner: Owner | None, folder: str, entries: Sequence[int], view: View
+    ) -> Batch:
+        found: list[tuple[int, MarcRecord]] = []
+        warnings: tuple[str, ...] = ()
+        for start in range(0, len(entries), _ENTRIES_PER_CALL):
+            some = entries[start : start + _ENTRIES_PER_CALL]
+            asked = [*self._identity(owner), ("folder_name", folder), *_selection(some, view)]
+            answer, said = self._call("retrieve_eshelf_folder_records_request", asked)
+            records = answer.records()
+            numbers = [*some, *range(some[-1] + 1, some[-1] + 1 + len(records))]
+            found += zip(numbers, records, strict=False)
+            warnings += said + (replies.UNREADABLE,) * any(not r.fields for r in records)
+        dates = filter(None, (_DATE.fullmatch(record.control("SAV")) for _, record in found))
+        orders = {int(each[1]) > 12 for each in dates if max(int(each[1]), int(each[2])) > 12}
+        if self._day_first is None and len(orders) == 1:
+            self._day_first = orders.pop()
+        return Batch(tuple(self._saved(*pair) for pair in found), tuple(dict.fromkeys(warnings)))
+
+    def page(self, owner: Owner | None, folder: str, first: int, count: int, view: View) -> Batch:
+        """A range that runs past the folder's end is refused whole, so the end is sought."""
+        best, low, high, size = Batch(), 0, count, count
+        while low < high:
+            try:
+                best, low = self.records(owner, folder, range(first, first + size), view), size
+            except _PastTheEnd:
+                high = size - 1
+            size = (low + high + 1) // 2
+        return Batch(best.records, best.warnings, has_more=len(best.records) >= count)
+
+    def checks(self) -> Iterator[Check]:
+        def logged_in() -> str:
+            self._log_in()
+            return f"Logged in to {self._transport.server} as {self._settings.user}."
+
+        yield Check.of("MetaLib login", logged_in)
+
+    def _identity(self, owner: Owner | None) -> Parameters:
+        if owner is None or not owner.id:
+            raise BadInput(MESSAGES[6004])
+        if owner.kind is OwnerKind.PDS:
+            return [("pds_handle", owner.id)]
+        if owner.kind is OwnerKind.BORROWER:
+            return [("bor_id", owner.id), ("verification", owner.password)]
+        institute = self._settings.institute
+        return [("source_id", owner.id), ("verification", owner.password), ("institute", institute)]
+
+    def _call(self, operation: str, parameters: Parameters) -> tuple[Answer, tuple[str, ...]]:
+        answer = self._post(
+            operation, [("session_id", self._session or self._log_in()), *parameters]
+        )
+        if _SESSION_OVER & answer.errors().keys():
+            answer = self._post(operation, [("session_id", self._log_in()), *parameters])
+        self._session = answer.text("session_id") or self._session
+        errors = answer.errors()
+        errors.pop(_EMPTY, None)
+        said = {
+            code: MESSAGES.get(code) or f"MetaLib says: {text or 'no reason'} (code {code})."
+            for code, text in errors.items()
+        }
+        for code in sorted(said.keys() - _WARNINGS):
+            if code in _SESSION_OVER:
+                self._session = ""
+            if code != _PAST_THE_END:
+                raise Refused(" ".join(said.values()))
+            if not answer.records():
+                raise _PastTheEnd(said[code])
+            del said[code]
+        return answer, (*said.values(), *[replies.DAMAGED] * (not answer.is_whole))
+
+    def _log_in(self) -> str:
+        account = [("user_name", self._settings.user), ("user_password", self._secret())]
+        answer = self._post("login_request", account)
+        # A refusal comes with no error.
+        if answer.text("auth") == "N" or not answer.text("session_id"):
+            raise Refused(
+                f"{self._transport.server} refused the login. Check user in [metalib], its "
+                "password, and that this machine's address may use the X-Server."
+            )
+        self._session = answer.text("session_id")
+        return self._session
+
+    def _post(self, operation: str, parameters: Parameters) -> Answer:
+        root = xml.root("x_server_request")
+        request = xml.add(root, operation)
+        for name, value in parameters:
+            xml.add(request, name, value)
+        reply = self._transport.fetch("POST", data={"xml": xml.serialise(root)})
+        with suppress(ValueError):
+            return replies.parse(reply.body)
+        raise Unreachable(
+            f"{self._transport.server} did not answer as an X-Server does (HTTP {reply.status}). "
+            "Check that the url ends in /X."
+        )
+
+    def _saved(self, entry: int, record: MarcRecord) -> Saved:
+        source, rank = record.first("SID"), record.control("RAN")
+        saved = _date(record.control("SAV"), self._day_first)
+        query = {f"rft.{name}": text for name, text in sorted(citations.referent(record).items())}
+        resolver = f"{self._settings.resolver}?" * bool(self._settings.resolver)
+        return Saved(
+            entry,
+            record,
+            citations.cite(record),
+            database=source.get("t") or source.get("b"),
+            rank=int(rank) if re.fullmatch("[0-9]{1,9}", rank) else None,
+            saved=saved,
+            saved_text="" if saved else record.control("SAV"),
+            open_url=resolver + urlencode({"url_ver": "Z39.88-2004", **query}) if query else "",
+        )
+
+
+def _selection(entries: Sequence[int], view: View) -> Parameters:
+    is_run = len(entries) > 1 and list(entries) == list(range(entries[0], entries[-1] + 1))
+    listed = ",".join(f"{entry:09}" for entry in entries)
+    asked = [("folder_entry", f"{entries[0]:09}-{entries[-1]:09}" if is_run else listed)]
+    asked += [("format", view.format), ("view", view.name)]
+    for pattern, codes in view.fields:
+        asked += [("field", pattern), *[("sub_field", codes)] * bool(codes)]
+    return asked
+
+
+def _date(text: str, day_first: bool | None) -> date | None:
+    if not (found := _DATE.fullmatch(text)):
+        return None
+    one, two, year = map(int, found.groups())
+    if max(one, two) > 12 or one == two:
+        day_first = one > 12
+    with suppress(ValueError):
+        if day_first is not None:
+            return date(year, two, one) if day_first else date(year, one, two)
+    return None

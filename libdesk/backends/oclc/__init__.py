@@ -1,0 +1,1 @@
+"""OCLC WMS Collection Management: local holdings records."""

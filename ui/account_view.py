@@ -42,6 +42,8 @@ class AccountView(QWidget):
             heading.hide()
         session.patron_changed.connect(self._start)
         session.circulation_changed.connect(self._load)
+        if session.patron:
+            self._start()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._load()

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QObject, QTimer
 
-from libdesk.model.scans import Scan, Verdict
+from libdesk.model.scans import LOOKING, Outcome, Scan, Verdict
 from libdesk.model.text import joined
 
 from .header import READY, Banner
@@ -21,6 +21,8 @@ class Announcer(QObject):
         self._flow = flow
         self._banner = banner
         self._sounds = Sounds(session.tasks)
+        self.looks_elsewhere = False
+        """The page in front asks another system about what the catalogue lacks."""
         self._waiting: Entry | None = None
         self._slow = QTimer(self, singleShot=True, interval=_SLOW_ANSWER_MS)
         self._slow.timeout.connect(self._say_waiting)
@@ -50,7 +52,10 @@ class Announcer(QObject):
     def _answered(self, entry: Entry) -> None:
         if entry is self._waiting:
             self._waiting = None
-        self.announce(entry.scan.verdict, _subject(entry.scan))
+        if self.looks_elsewhere and entry.scan.outcome is Outcome.NOT_FOUND:
+            self._banner.say(LOOKING, entry.scan.barcode)
+        else:
+            self.announce(entry.scan.verdict, _subject(entry.scan))
 
     def _batch_progressed(self, verdict: Verdict, last: Entry) -> None:
         # A book scanned since then keeps the banner.

@@ -11,6 +11,7 @@ _LINES_PER_STEP = 120
 class MarcView(QTextEdit):
     def __init__(self) -> None:
         super().__init__(readOnly=True, tabChangesFocus=True, undoRedoEnabled=False)
+        self.setAccessibleName("MARC")
         self._rest: list[str] = []
         width = self.fontMetrics().horizontalAdvance
         tag_at, text_at = width("Call number  "), width("Call number  000 00  ")

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QShortcut
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from libdesk.model.accounts import Loan
@@ -17,7 +16,17 @@ from .patron_editor import PatronEditor
 from .patron_picker import PatronPicker
 from .session import Session
 from .table import Rows, Table
-from .widgets import EmptyState, button, column, label, line_edit, panel, row, splitter
+from .widgets import (
+    EmptyState,
+    button,
+    column,
+    label,
+    line_edit,
+    on_down,
+    panel,
+    row,
+    splitter,
+)
 
 _LATE_COLUMNS = {"Due": 14, "Title": 32, "Barcode": 18, "Patron": 20, "E-mail": 24}
 _COLUMNS = {"Name": 45, "Group": 22, "Card": 33}
@@ -72,8 +81,7 @@ class PatronsPage(QWidget):
         self._pause.timeout.connect(self.search)
         self.box.textEdited.connect(lambda: self._pause.start())
         self.box.returnPressed.connect(partial(self.search, pick=True))
-        down = QShortcut(Qt.Key.Key_Down, self.box, context=Qt.ShortcutContext.WidgetShortcut)
-        down.activated.connect(self.table.setFocus)
+        on_down(self.box, self.table.setFocus)
         self.table.picked.connect(lambda: session.set_patron(self.table.current))
         session.patron_changed.connect(self._follow)
         self._follow()

@@ -3,17 +3,20 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QFrame, QSizePolicy, QToolButton
 
 from .theme import MEDIUM, RAIL, SMALL, icon
 from .widgets import STRETCH, column
 
+_ICON_SIZE = 22
+_WITH_ICON = Qt.ToolButtonStyle.ToolButtonTextUnderIcon
+_TEXT_ONLY = Qt.ToolButtonStyle.ToolButtonTextOnly
 _STYLE = f"""
 Rail {{ background: {RAIL}; }}
 QToolButton {{
     color: white; border: 2px solid transparent; border-radius: {MEDIUM}px;
-    padding: {MEDIUM}px {SMALL}px {SMALL}px;
+    padding: {SMALL}px {SMALL}px 0;
 }}
 QToolButton:hover {{ background: #294a78; }}
 QToolButton:checked {{ background: #35609c; }}
@@ -30,15 +33,27 @@ class Rail(QFrame):
         self._layout.setSpacing(SMALL)
         self.setLayout(self._layout)
 
+    def minimumSizeHint(self) -> QSize:
+        return QSize(super().minimumSizeHint().width(), 0)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """On a short screen the entries give up their icons."""
+        entries = self.findChildren(QToolButton)
+        tall = 2 * self.fontMetrics().height() + _ICON_SIZE + 6 * SMALL
+        has_room = len(entries) * tall + 2 * MEDIUM <= self.height()
+        for entry in entries:
+            entry.setToolButtonStyle(_WITH_ICON if has_room else _TEXT_ONLY)
+
     def add(self, name: str, key: str, action: Callable[[], object]) -> QToolButton:
         entry = QToolButton(self)
         entry.setCheckable(True)
         entry.setAutoExclusive(True)
         entry.setText(f"{name}\n{key}")
+        entry.setToolTip(key)
         entry.setAccessibleName(name)
         entry.setIcon(icon(name.lower()))
-        entry.setIconSize(QSize(24, 24))
-        entry.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+        entry.setIconSize(QSize(_ICON_SIZE, _ICON_SIZE))
+        entry.setToolButtonStyle(_WITH_ICON)
         entry.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         entry.clicked.connect(lambda: action())
         # Not the button's own shortcut, which clicks only after a delay.

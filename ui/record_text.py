@@ -1,8 +1,5 @@
 """A record's details and its MARC, as text to read."""
 
-import html
-from collections.abc import Iterable
-
 from libdesk.model.catalog import Action, Change, Holding, Item, Title
 from libdesk.model.languages import language_name
 from libdesk.model.marc import Field, MarcRecord
@@ -22,24 +19,9 @@ _FIELD_NAMES = {
     "5": "Note", "655": "Genre", "6": "Subject", "70": "Name", "71": "Name", "7": "Related",
     "80": "Series", "81": "Series", "83": "Series", "852": "Location", "856": "Link",
     "86": "Holdings", "87": "Item", "880": "Original", "9": "Local",
+    "SID": "Database", "RAN": "Rank", "SAV": "Saved", "OPU": "OpenURL", "YR ": "Year",
+    "VOL": "Volume", "ISS": "Issue", "PAG": "Pages",
 }  # fmt: skip
-
-
-def facts_html(sections: Iterable[tuple[str, Facts]], muted: str) -> str:
-    rows: list[str] = []
-    for heading, facts in sections:
-        gap = 8 if rows else 0
-        rows.append(
-            f'<tr><td colspan="2" style="padding-top:{gap}px">'
-            f"<b>{html.escape(heading)}</b></td></tr>"
-        )
-        rows += [
-            f'<tr><td style="color:{muted}; padding-right:12px; white-space:pre">{name}</td>'
-            f'<td width="100%">&lrm;{html.escape(value)}</td></tr>'
-            for name, value in facts
-            if value
-        ]
-    return f'<table cellspacing="0" cellpadding="1">{"".join(rows)}</table>'
 
 
 def sections(title: Title, holding: Holding | None, item: Item | None) -> list[tuple[str, Facts]]:
@@ -108,6 +90,7 @@ def _item_facts(holding: Holding, item: Item) -> Facts:
         ("Usual type", str(item.permanent_type or "") * bool(item.temporary_type)),
         ("Spine label", item.spine_label),
         ("Categories", ", ".join(item.categories)),
+        *(("Cost in cents", cost) for cost in item.costs),
         ("Item id", item.id),
         ("Last change", _changed(item.changed)),
     ]

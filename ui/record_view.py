@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QPalette, QShowEvent
-from PySide6.QtWidgets import QStackedWidget, QTabWidget, QTextBrowser, QWidget
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
 
 from libdesk.model.catalog import By, Copy, Holding, Title
 from libdesk.model.search import Hit
@@ -13,11 +13,12 @@ from libdesk.services.lookup import Match
 from libdesk.services.requesting import Wanted
 
 from . import record_text
+from .facts_view import FactsView
 from .marc_view import MarcView
 from .record_tree import RecordTree
 from .session import Session
 from .table import Rows, Table
-from .widgets import EmptyState, button, column, offer_action, splitter
+from .widgets import EmptyState, button, column, offer_action, panel, row, splitter
 
 _SHELF_COLUMNS = {"Call number": 36, "Title": 42, "Status": 26}
 
@@ -27,7 +28,7 @@ class RecordView(QWidget):
         super().__init__()
         self._session = session
         self.tree = RecordTree()
-        self.details = QTextBrowser(openLinks=False)
+        self.details = FactsView("Details")
         self.marc = MarcView()
         self.shelf = Table("Shelf", Rows[Hit](_SHELF_COLUMNS, _shelf_cells))
         self._no_shelf = EmptyState()
@@ -46,8 +47,12 @@ class RecordView(QWidget):
         self._marc_of: Title | None = None
         self._shelf_of = ""
         self.request = button("Request… (Ctrl+R)", self.open_request)
-        self.tabs.setCornerWidget(self.request)
+        self.keep = button("Save…", self.save_current)
+        self.keep.setToolTip("Save it to an e-shelf folder (Ctrl+S)")
+        self.tabs.setCornerWidget(panel(row(self.keep, self.request)))
         offer_action(self.tree, "Request…", self.open_request)
+        offer_action(self.tree, "Save to a folder…", self.save_current)
+        offer_action(self.tree, "Edit this copy", session.edit_wanted.emit)
         self.tree.picked.connect(self._refresh)
         self.tree.picked.connect(self._publish)
         self.tabs.currentChanged.connect(self._refresh)
@@ -81,6 +86,10 @@ class RecordView(QWidget):
         self._session.set_book(self.tree.node)
         self._session.request_wanted.emit()
 
+    def save_current(self) -> None:
+        if node := self.tree.node:
+            self._session.save_wanted.emit(node.title, node.title.title)
+
     def showEvent(self, event: QShowEvent) -> None:
         self._publish()
 
@@ -107,10 +116,7 @@ class RecordView(QWidget):
             self._load_shelf(node.holding or next(iter(node.title.holdings), Holding("")))
 
     def _show_details(self, node: Wanted) -> None:
-        muted = self.palette().color(QPalette.ColorRole.PlaceholderText).name()
-        self.details.setHtml(
-            record_text.facts_html(record_text.sections(node.title, node.holding, node.item), muted)
-        )
+        self.details.show_facts(record_text.sections(node.title, node.holding, node.item))
 
     def _load_notes(self, title: Title, holding_id: str) -> None:
         def show(noted: Title) -> None:

@@ -103,6 +103,10 @@ class ScanPage(QWidget):
             {Mode.CHECK_OUT: lending, Mode.SHELF: self.shelf}.get(self._flow.mode, self._top)
         )
 
+    def save_current(self) -> None:
+        if self.record.isVisible():
+            self.record.save_current()
+
     def load(self, paths: list[Path]) -> None:
         for path in paths:
             work = partial(self._session.desk.scanning.read_file, path)

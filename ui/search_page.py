@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QShortcut, QShowEvent
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QPushButton, QStackedWidget, QWidget
 
 from libdesk.model.catalog import By
@@ -17,7 +17,19 @@ from .search_filters import Filters
 from .session import Session
 from .table import Rows, Table
 from .theme import SMALL, scaled_font
-from .widgets import ElidedLabel, EmptyState, column, line_edit, offer_action, row, splitter
+from .union_search import UnionView
+from .widgets import (
+    ElidedLabel,
+    EmptyState,
+    choice_box,
+    column,
+    line_edit,
+    offer_action,
+    on_down,
+    panel,
+    row,
+    splitter,
+)
 
 _COLUMNS = {
     "Title": 33,
@@ -31,6 +43,7 @@ _COLUMNS = {
 _TYPING_PAUSE_MS = 60
 # A server should not be asked for every letter.
 _REMOTE_PAUSE_MS = 350
+_PLACEHOLDER = "Words, barcode, ISBN, ISSN, OCLC number or call number"
 _HINT = "Type words in any script, or a barcode, ISBN, ISSN, OCLC number or call number."
 
 
@@ -38,7 +51,7 @@ class SearchPage(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self.box = line_edit("Search", "Words, barcode, ISBN, ISSN, OCLC number or call number")
+        self.box = line_edit("Search", _PLACEHOLDER)
         self.box.setFont(scaled_font(self.box, 1.2))
         self.box.setTextMargins(SMALL, SMALL // 2, SMALL, SMALL // 2)
         self.box.setClearButtonEnabled(True)
@@ -47,6 +60,7 @@ class SearchPage(QWidget):
         self.filter_switch = QPushButton("F&ilters")
         self.filter_switch.setCheckable(True)
         self.filter_switch.toggled.connect(self.filters.setVisible)
+        self.filter_switch.clicked.connect(lambda: self.box.setFocus())
         self.summary = ElidedLabel()
         self.table = Table(
             "Results", Rows[Hit](_COLUMNS, _cells, _availability_icon, icon_column=6)
@@ -57,8 +71,15 @@ class SearchPage(QWidget):
         self._body = QStackedWidget()
         self._body.addWidget(self.empty)
         self._body.addWidget(self._results)
-        top = row(self.box, self.filter_switch, grow=self.box)
-        self.setLayout(column(top, self.filters, self.summary, self._body, grow=self._body))
+        self._sources = QStackedWidget()
+        self._sources.addWidget(
+            panel(column(self.filters, self.summary, self._body, grow=self._body))
+        )
+        self.source = choice_box("Where to search", [(0, "Our catalogue")])
+        self.union: UnionView | None = None
+        top = row(self.source, self.box, self.filter_switch, grow=self.box)
+        self.setLayout(column(top, self._sources, grow=self._sources))
+        self._add_union()
         self.setFocusProxy(self.box)
 
         self._pause = QTimer(self, singleShot=True)
@@ -68,8 +89,8 @@ class SearchPage(QWidget):
         self.filters.changed.connect(self._edited)
         self.table.picked.connect(self._open)
         offer_action(self.table, "Request…", self.record.open_request)
-        down = QShortcut(Qt.Key.Key_Down, self.box, context=Qt.ShortcutContext.WidgetShortcut)
-        down.activated.connect(self.table.setFocus)
+        offer_action(self.table, "Save to a folder…", self.save_current)
+        on_down(self.box, self._go_down)
         session.catalog_changed.connect(self._catalog_changed)
         self._welcome()
 
@@ -79,13 +100,46 @@ class SearchPage(QWidget):
 
     def search(self) -> None:
         self._pause.stop()
-        query = self.filters.query(self.box.text())
-        in_use = len(query.used() - {"words"})
-        self.filter_switch.setText(f"F&ilters ({in_use})" if in_use else "F&ilters")
-        if in_use or query.words.strip():
-            self._fetch(query, 1)
+        if self._outside:
+            in_use = self._outside.search(self.box.text())
         else:
-            self._welcome()
+            query = self.filters.query(self.box.text())
+            in_use = len(query.used() - {"words"})
+            if in_use or query.words.strip():
+                self._fetch(query, 1)
+            else:
+                self._welcome()
+        self.filter_switch.setText(f"F&ilters ({in_use})" if in_use else "F&ilters")
+
+    def save_current(self) -> None:
+        if self._outside or self.table.current:
+            (self._outside or self.record).save_current()
+
+    @property
+    def _outside(self) -> UnionView | None:
+        return self.union if self.source.currentIndex() else None
+
+    def _add_union(self) -> None:
+        union = self._session.desk.union
+        self.source.setVisible(union is not None)
+        if union:
+            self.union = UnionView(self._session, union)
+            self.union.filters.hide()
+            self.union.changed.connect(self._edited)
+            self.union.author_wanted.connect(self.box.setText)
+            self.filter_switch.toggled.connect(self.union.filters.setVisible)
+            self._sources.addWidget(self.union)
+            self.source.addItem(union.name)
+            self.source.currentIndexChanged.connect(self._change_source)
+
+    def _change_source(self, number: int) -> None:
+        self._welcome()
+        self._sources.setCurrentIndex(number)
+        self.box.setPlaceholderText("Words" if number else _PLACEHOLDER)
+        self._catalog_changed()
+
+    def _go_down(self) -> None:
+        (self._outside or self).table.setFocus()
 
     def _welcome(self) -> None:
         catalog = self._session.desk.catalog
@@ -94,13 +148,17 @@ class SearchPage(QWidget):
 
     def _edited(self) -> None:
         self._session.tasks.cancel(self)
-        self._pause.start(_REMOTE_PAUSE_MS if self._session.desk.is_remote else _TYPING_PAUSE_MS)
+        is_remote = self._outside or self._session.desk.is_remote
+        self._pause.start(_REMOTE_PAUSE_MS if is_remote else _TYPING_PAUSE_MS)
 
     def _catalog_changed(self) -> None:
         self._load_choices()
         self.search()
 
     def _load_choices(self) -> None:
+        if self._outside:
+            self._outside.load_codes()
+            return
         # Without them the search still works, and it reports any trouble itself.
         work = self._session.desk.searching.choices
         self._session.tasks.read(self.filters, work, self.filters.offer, lambda reason: None)
@@ -132,9 +190,7 @@ class SearchPage(QWidget):
             )
             self._show_nothing("Nothing found", results.notice or cure)
         if results.hits and len(rows.values) < results.total:
-            rows.more = partial(self._fetch, query, page + 1)
-            if self.table.verticalHeader().length() <= self.table.viewport().height():
-                rows.fetchMore(self.table.rootIndex())
+            self.table.expect_more(partial(self._fetch, query, page + 1))
 
     def _show_nothing(self, heading: str, advice: str) -> None:
         self._session.tasks.cancel(self)

@@ -28,6 +28,13 @@ class Session(QObject):
     patron_changed = Signal()
     book_changed = Signal()
     request_wanted = Signal()
+    edit_wanted = Signal()
+    save_wanted = Signal(object, str)
+    """A Title or a MarcRecord to save to a folder, and what it is called."""
+    folders_changed = Signal()
+    asked = Signal(str, object)
+    """A question for the notice bar, and each answer's words with its action."""
+    went_idle = Signal()
 
     def __init__(self, desk: Desk, parent: QObject) -> None:
         super().__init__(parent)

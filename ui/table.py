@@ -126,6 +126,12 @@ class Table(QTableView, Generic[T]):
         self.setCurrentIndex(self.rows.index(row, 0))
         self._quiet = False
 
+    def expect_more(self, fetch: Callable[[], None]) -> None:
+        """`fetch` is called when the user scrolls to the end, or at once if that is in sight."""
+        self.rows.more = fetch
+        if self.verticalHeader().length() <= self.viewport().height():
+            self.rows.fetchMore(ROOT)
+
     def replace(self, values: Sequence[T], key: Callable[[T], object]) -> None:
         """New contents, without losing the user's place."""
         if list(values) != self.rows.values:

@@ -32,6 +32,8 @@ class Lane(Enum):
     """Files of barcodes, which must not keep a live scan waiting."""
     SEND = auto()
     """Writes to the library system, in the order given."""
+    EDIT = auto()
+    """Work with OCLC or MetaLib, which must not keep a request waiting."""
     READ = auto()
     SOUND = auto()
 

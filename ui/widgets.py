@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from PySide6.QtCore import QDate, QLocale, QSignalBlocker, QSize, Qt
-from PySide6.QtGui import QPainter, QPaintEvent, QPalette
+from PySide6.QtGui import QPainter, QPaintEvent, QPalette, QShortcut
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
     QLayout,
     QLineEdit,
     QPushButton,
+    QScrollArea,
     QSplitter,
     QVBoxLayout,
     QWidget,
@@ -123,6 +124,19 @@ def panel(layout: QLayout) -> QWidget:
     return made
 
 
+def scrolling(layout: QLayout) -> QScrollArea:
+    made = QScrollArea(widgetResizable=True)
+    made.setFrameShape(QFrame.Shape.NoFrame)
+    made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    made.setWidget(panel(layout))
+    return made
+
+
+def on_down(field: QWidget, action: Callable[[], object]) -> None:
+    down = QShortcut(Qt.Key.Key_Down, field, context=Qt.ShortcutContext.WidgetShortcut)
+    down.activated.connect(action)
+
+
 def splitter(orientation: Qt.Orientation, *shares: tuple[QWidget, int]) -> QSplitter:
     made = QSplitter(orientation, childrenCollapsible=False, handleWidth=MEDIUM)
     for widget, _ in shares:
@@ -171,8 +185,10 @@ def keep_verdict_in_sight(dialog: QWidget) -> None:
 class ElidedLabel(QLabel):
     """One line that never widens the window."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, bold: bool = False) -> None:
         super().__init__(textFormat=Qt.TextFormat.PlainText)
+        if bold:
+            self.setFont(scaled_font(self, 1, bold=True))
 
     def minimumSizeHint(self) -> QSize:
         return QSize(0, self.fontMetrics().height())

@@ -1,14 +1,16 @@
 """The main window: it puts the parts together and passes their signals on."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QSize
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QShortcut
-from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget, QToolButton, QWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QWidget
 
 from libdesk.desk import Desk
+from libdesk.model.catalog import By
 from libdesk.model.outbox import Letter
 from libdesk.model.scans import Mode, Outcome
 from libdesk.services.circulating import NO_CIRCULATION
@@ -16,24 +18,25 @@ from libdesk.services.lookup import Match
 
 from .announcer import Announcer
 from .header import Header
-from .import_page import ImportPage
 from .lending import Lending
 from .link_watch import LinkWatch
 from .mode_bar import MODE_KEYS, ModeBar
 from .notice_bar import NoticeBar
+from .pages import PAGE_KEYS, Pages
 from .patron_bar import PatronBar
-from .patrons_page import PatronsPage
 from .printing import Printing
 from .rail import Rail
 from .request_flow import RequestFlow
-from .requests_page import RequestsPage
 from .scan_flow import Entry, ScanFlow
 from .scan_page import ScanPage
 from .scanner import ScanCatcher
-from .search_page import SearchPage
 from .session import Session
+from .tab_order import follow_layout
 from .theme import LARGE, MEDIUM, SMALL, icon
 from .widgets import STRETCH, button, column, label, panel, row
+
+if TYPE_CHECKING:
+    from .folder_saver import FolderSaver
 
 
 class Window(QMainWindow):
@@ -55,21 +58,12 @@ class Window(QMainWindow):
         self.modes = ModeBar(session, self.lending.undo, self.lending.print_receipt)
         self._mode = Mode.LOOK_UP
         self.scan_page = ScanPage(session, self.flow, self.modes)
-        self.search_page = SearchPage(session)
-        self.patrons_page = PatronsPage(session)
-        self.requests_page = RequestsPage(session, self.printing)
-        self.import_page = ImportPage(session)
-        self.pages = QStackedWidget()
+        self.pages = Pages(session, self.printing, self.scan_page)
         self._rail = Rail()
-        self._rail_entries: dict[QWidget, QToolButton] = {}
-        self.pages.addWidget(self.scan_page)
-        self._rail_entries[self.scan_page] = self._rail.add(
-            "Scan", "F1", partial(self.set_mode, Mode.LOOK_UP)
-        )
-        self._add_page(self.search_page, "Search", "F2")
-        self._add_page(self.patrons_page, "Patrons", "F3")
-        self._add_page(self.requests_page, "Requests", "F4")
-        self._add_page(self.import_page, "Import", "F12")
+        self._rail_entries = {
+            name: self._rail.add(name, key, partial(self._go_to, name))
+            for name, key in PAGE_KEYS.items()
+        }
         self._lay_out()
 
         self.catcher = ScanCatcher(self.header.field, desk.settings.scanner.key_gap_ms, self)
@@ -94,12 +88,16 @@ class Window(QMainWindow):
 
     def open_page(self, page: QWidget) -> None:
         self.pages.setCurrentWidget(page)
-        self._rail_entries[page].setChecked(True)
-        is_filling = page is self.requests_page and self.session.desk.pulling.can_fill
-        self.flow.mode = Mode.FILL if is_filling else self._mode
+        name = page.accessibleName()
+        self._rail_entries[name].setChecked(True)
+        is_filling = name == "Requests" and self.session.desk.pulling.can_fill
+        # A book that is scanned to be edited must not be lent as well.
+        mode = Mode.LOOK_UP if name == "Copies" else self._mode
+        self.flow.mode = Mode.FILL if is_filling else mode
+        self._announcer.looks_elsewhere = name == "Copies" and not self.pages.copies.is_local
         self.scan_page.follow_mode()
         self._name_mode()
-        has_field = page is not self.requests_page and page.focusProxy()
+        has_field = name != "Requests" and page.focusProxy()
         (page if has_field else self.header.field).setFocus()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -112,8 +110,8 @@ class Window(QMainWindow):
         if self.scan_page.isVisible() and all(path.suffix.lower() == ".txt" for path in paths):
             self.scan_page.load(paths)
         else:
-            self.open_page(self.import_page)
-            self.import_page.start(paths)
+            self.open_page(self.pages.importing)
+            self.pages.importing.start(paths)
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
@@ -123,12 +121,35 @@ class Window(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         self.catcher.flush()
         _application().removeEventFilter(self.catcher)
-        self.import_page.job.stop()
+        if self.pages.has("Import"):
+            self.pages.importing.job.stop()
         self.session.close()
 
-    def _add_page(self, page: QWidget, name: str, key: str) -> None:
-        self.pages.addWidget(page)
-        self._rail_entries[page] = self._rail.add(name, key, partial(self.open_page, page))
+    def _go_to(self, name: str) -> None:
+        if name == "Scan":
+            self.set_mode(Mode.LOOK_UP)
+        else:
+            self.open_page(self.pages.named(name))
+
+    def _save(self) -> None:
+        """Saves whatever the page in front has to save."""
+        page = self.pages.currentWidget()
+        if save := getattr(page, "save_current", None):
+            save()
+
+    @cached_property
+    def saver(self) -> "FolderSaver":
+        from .folder_saver import FolderSaver
+
+        return FolderSaver(self.session, self)
+
+    def _edit_copy(self) -> None:
+        book = self.session.book
+        self._go_to("Copies")
+        if book and book.item and book.item.barcode:
+            self.pages.copies.look_for(By.BARCODE, book.item.barcode)
+        elif book:
+            self.pages.copies.look_for(By.BIB, book.title.id)
 
     def _lay_out(self) -> None:
         bars = (self.header, self.link, self.notice, self.patron_bar)
@@ -139,6 +160,7 @@ class Window(QMainWindow):
         whole = row(self._rail, body, grow=body)
         whole.setSpacing(0)
         self.setCentralWidget(panel(whole))
+        follow_layout(self)
         self.setWindowIcon(icon("libdesk"))
         self.setAcceptDrops(True)
         self.resize(self.screen().availableSize().boundedTo(QSize(1366, 860)))
@@ -152,7 +174,7 @@ class Window(QMainWindow):
         self.flow.changed.connect(self.link.refresh)
         self.link.in_reach.connect(self.flow.answer_waiting)
         self.scan_page.recalled.connect(self._announcer.recall)
-        self.patron_bar.account_wanted.connect(partial(self.open_page, self.patrons_page))
+        self.patron_bar.account_wanted.connect(partial(self._go_to, "Patrons"))
         self.patron_bar.request_now.connect(self.requests.place_usual)
         self.patron_bar.went_idle.connect(self.requests.close_form)
         self.requests.outbox_changed.connect(self._show_outbox)
@@ -160,6 +182,10 @@ class Window(QMainWindow):
             partial(self.requests.send_waiting, only_look=True)
         )
         self.session.notified.connect(self.notice.say)
+        self.session.asked.connect(self.notice.ask)
+        self.session.edit_wanted.connect(self._edit_copy)
+        self.session.save_wanted.connect(lambda what, title: self.saver.ask(what, title))
+        self.patron_bar.went_idle.connect(self.session.went_idle)
         self.session.patron_changed.connect(self._drop_override)
         self.session.desk_changed.connect(self._name_library)
         self.modes.chosen.connect(lambda mode: self.set_mode(Mode(mode)))
@@ -169,7 +195,9 @@ class Window(QMainWindow):
             self._bind(key, partial(self.set_mode, mode))
         self._bind("F10", self.lending.print_receipt)
         self._bind("Ctrl+Z", self.lending.undo)
-        self._bind("Ctrl+F", partial(self.open_page, self.search_page))
+        self._bind("Ctrl+F", partial(self._go_to, "Search"))
+        self._bind("Ctrl+S", self._save)
+        self._bind("Ctrl+E", self._edit_copy)
         self._bind("F9", self.requests.place_usual)
         self._bind("Ctrl+R", self.requests.open_form)
         self._bind("Ctrl+P", self.printing.reprint)
@@ -200,7 +228,16 @@ class Window(QMainWindow):
             self.source.setText(f"Catalogue: {desk.catalog.name}.")
 
     def _follow_up(self, entry: Entry, match: Match) -> None:
-        if entry.scan.outcome is Outcome.AMBIGUOUS:
+        if self.pages.is_showing("Copies") and not match.patrons:
+            is_book = match.titles and not match.copies
+            barcode = match.copies[0].item.barcode if match.copies else ""
+            number = (
+                (By.BIB, match.titles[0].id)
+                if is_book
+                else (By.BARCODE, barcode or entry.scan.barcode)
+            )
+            self.pages.copies.look_for(*number)
+        elif entry.scan.outcome is Outcome.AMBIGUOUS:
             again = partial(self.flow.retry, entry)
             answers: dict[str, Callable[[], object]] = {
                 "The &patron": partial(again, "patron"),
@@ -213,8 +250,8 @@ class Window(QMainWindow):
             self._override = f"“{title}” was not lent. {entry.scan.verdict.advice}"
             self.notice.ask(self._override, {"Lend it &anyway": insist, "No": lambda: None})
         elif len(match.patrons) > 1:
-            self.open_page(self.patrons_page)
-            self.patrons_page.offer(match.patrons)
+            self.open_page(self.pages.patrons)
+            self.pages.patrons.offer(match.patrons)
         elif match.request and entry.scan.mode is not Mode.LOOK_UP:
             self.printing.slips([match.request], only_if_automatic=True)
 
@@ -224,14 +261,14 @@ class Window(QMainWindow):
             self.notice.withdraw(self._override)
 
     def _show_outbox(self, letters: list[Letter]) -> None:
-        self.requests_page.show_outbox(letters)
+        self.pages.requests.show_outbox(letters)
         self.link.refresh()
         self.outbox_sign.setText(f"Outbox: {len(letters)} to see to")
         self.outbox_sign.setVisible(bool(letters))
 
     def _open_outbox(self) -> None:
-        self.open_page(self.requests_page)
-        self.requests_page.setCurrentWidget(self.requests_page.outbox)
+        self.open_page(self.pages.requests)
+        self.pages.requests.setCurrentWidget(self.pages.requests.outbox)
 
 
 def _application() -> QApplication:

@@ -12,7 +12,7 @@ def test_scan_and_search_work_on_every_catalogue(any_desk, open_window, settle, 
     view.tabs.setCurrentIndex(1)
     assert settle(window) and "Knuth" in view.marc.toPlainText()
 
-    page = window.search_page
+    page = window.pages.search
     window.open_page(page)
     page.box.setText("0028-0836")
     page.search()

@@ -115,7 +115,7 @@ def test_markup_in_a_record_stays_text(desk, load, open_window, settle):
 
 
 def test_search_as_you_type_pages_lazily_and_filters(window, settle, qtbot):
-    page = window.search_page
+    page = window.pages.search
     window.open_page(page)
     page.box.setText("fiction")
     qtbot.waitUntil(lambda: len(page.table.rows.values) == 25)
@@ -137,7 +137,7 @@ def test_dropping_records_starts_ones_own_library(open_desk, open_window, settle
             saved([book(1, "Mine", "952    $aM$p007")]),
             saved("barcode,title\n1E+13,X\n8,Y"),
         )
-    page = window.import_page
+    page = window.pages.importing
     assert "Imported 2 titles" in page.state.advice.text()
     assert page.problems.rows.cells(0)[2] == "line 2"
     window.flow.submit(["007"])
@@ -146,7 +146,7 @@ def test_dropping_records_starts_ones_own_library(open_desk, open_window, settle
 
 
 def test_an_import_can_be_cancelled_and_a_bad_file_is_explained(desk, open_window, saved, qtbot):
-    page = open_window(desk).import_page
+    page = open_window(desk).pages.importing
     with qtbot.waitSignal(page.job.finished, timeout=60_000) as finished:
         page.start([saved([book(n, f"Book {n}") for n in range(3000)])])
         page.cancel.click()

@@ -76,7 +76,7 @@ def test_pull_fill_and_cancel(window, scan, settle):
     for barcode in (ON_SHELF, EMMA):
         scan(window, ADA, barcode).requests.place_usual()
         settle(window)
-    page = window.requests_page
+    page = window.pages.requests
     window.open_page(page)
     assert [request.title for request in settle(window) and page.pull_list.table.rows.values] == [
         "Emma",
@@ -87,15 +87,15 @@ def test_pull_fill_and_cancel(window, scan, settle):
     page.pull_list.missing.click()
     assert settle(window) and page.pull_list.empty.isVisible()
 
-    window.open_page(window.patrons_page)
-    account = settle(window).patrons_page.account
+    window.open_page(window.pages.patrons)
+    account = settle(window).pages.patrons.account
     assert account.requests.rows.cells(0)[2] == "Not found: Not on the shelf"
     account.cancel.click()
     assert requests(settle(window)) == [(Kind.CALLSLIP, "Emma")]
 
 
 def test_the_patron_clears_after_an_idle_time(window, scan, settle, qtbot):
-    window.open_page(window.patrons_page)
+    window.open_page(window.pages.patrons)
     scan(window, ADA, ON_LOAN).requests.open_form()
     settle(window).patron_bar.idle.start(1)
     qtbot.waitUntil(lambda: window.session.patron is None)
@@ -110,9 +110,9 @@ def test_a_barcode_of_both_asks_which(window, scan, settle):
 
 
 def test_a_new_patron_with_a_scanned_card(window, scan, settle, qtbot):
-    window.open_page(window.patrons_page)
-    window.patrons_page.new.click()
-    editor = window.patrons_page.editor
+    window.open_page(window.pages.patrons)
+    window.pages.patrons.new.click()
+    editor = window.pages.patrons.editor
     editor.activateWindow()
     qtbot.waitUntil(editor.fields["barcode"].hasFocus)
     scan(window, "20001")
@@ -133,7 +133,7 @@ def test_staff_settle_a_lost_answer(
     window = open_window(open_desk())
     qtbot.waitUntil(window.outbox_sign.isVisible, timeout=30_000)
     window.outbox_sign.click()
-    outbox = settle(window).requests_page.outbox
+    outbox = settle(window).pages.requests.outbox
     assert outbox.table.rows.cells(0)[0] == "Needs you"
     getattr(outbox, choice).click()
     settle(window).requests.timer.start(20)
@@ -161,7 +161,7 @@ def test_through_vxws_with_an_outage(vxws, open_desk, open_window, scan, settle,
     form.send.click()
     qtbot.waitUntil(window.outbox_sign.isVisible, timeout=30_000)
     assert window.header.banner.verdict.word == "Queued"
-    assert "when the server is back" in window.requests_page.outbox.table.current.message
+    assert "when the server is back" in window.pages.requests.outbox.table.current.message
     vxws.relay.start()
     window.requests.timer.start(20)
     qtbot.waitUntil(lambda: not window.outbox_sign.isVisible(), timeout=30_000)

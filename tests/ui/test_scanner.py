@@ -40,9 +40,9 @@ def test_500_scans_with_a_slow_catalogue_give_500_rows(window, keyboard, settle,
 
 def test_a_scan_counts_in_every_widget_of_every_page(window, keyboard, settle):
     keyboard.type(ON_LOAN + "\r")
-    window.search_page.filter_switch.setChecked(True)
-    window.search_page.box.setText("war")
-    window.search_page.search()
+    window.pages.search.filter_switch.setChecked(True)
+    window.pages.search.box.setText("war")
+    window.pages.search.search()
     pressed, expected = [], [ON_LOAN]
     for button in window.findChildren(QPushButton):
         button.clicked.connect(pressed.append)
@@ -109,11 +109,11 @@ def test_typing_goes_to_the_scan_field_when_nothing_else_wants_it(window, keyboa
 
 
 def test_a_fast_typist_is_not_taken_for_a_scanner(window, keyboard, qtbot):
-    window.open_page(window.search_page)
+    window.open_page(window.pages.search)
     for pair in ("ca", "tc", "h ", "22"):
         keyboard.pause(70)
         keyboard.type(pair, gap=15)
-    qtbot.waitUntil(lambda: window.search_page.box.text() == "catch 22")
+    qtbot.waitUntil(lambda: window.pages.search.box.text() == "catch 22")
     assert listed(window) == []
 
 

@@ -90,7 +90,7 @@ def test_editing_a_template(window, settle):
 def test_a_chosen_printer_prints_and_reprints_with_no_dialog(window, settle, command, monkeypatch):
     command("--sample", "request", "hold", "--patron", ADA, "--item", EMMA)
     window.session.desk.slips.save_setup(PrintSetup("Receipts", automatic=True))
-    window.open_page(window.requests_page)
+    window.open_page(window.pages.requests)
     window.flow.submit([EMMA])
     assert "“Receipts” is not there" in settle(window).notice.text.text()
     jobs = []

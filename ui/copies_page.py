@@ -31,6 +31,7 @@ from .widgets import (
 )
 
 _KINDS = {By.BARCODE: "Barcode", By.OCLC: "OCLC number", By.ISBN: "ISBN", By.BIB: "Title id"}
+UNSAVED = "The copy that you are editing has changes that are not saved."
 _SUMMARY = ("holding_location", "shelving_location", "call_number")
 
 
@@ -46,9 +47,9 @@ class CopiesPage(QWidget):
             choice_box("Find by"),
             line_edit("Number", "Scan a book, or type a number"),
         )
-        self.new = button("&New copy", partial(self._unless_changed, self.start_copy))
-        self.brief = button("New &brief title", partial(self._unless_changed, self.start_title))
-        history = button("H&istory", partial(self._unless_changed, self.show_history))
+        self.new = button("&New copy", partial(self.unless_changed, self.start_copy))
+        self.brief = button("New &brief title", partial(self.unless_changed, self.start_title))
+        history = button("H&istory", partial(self.unless_changed, self.show_history))
         finder = row(self.by, self.box, button("&Find", self.find_typed), grow=self.box)
         self._tools = panel(row(finder, self.new, self.brief, history, grow=finder))
         self.title, self.which = ElidedLabel(bold=True), choice_box("Copy")
@@ -69,8 +70,8 @@ class CopiesPage(QWidget):
         self.setFocusProxy(self.box)
         self.box.returnPressed.connect(self.find_typed)
         self.which.activated.connect(self._choose)
-        session.desk_changed.connect(self._welcome)
-        self._welcome()
+        session.desk_changed.connect(self.start_over)
+        self.start_over()
 
     @property
     def is_changed(self) -> bool:
@@ -102,7 +103,7 @@ class CopiesPage(QWidget):
             self._session.tasks.read(self, partial(work, copies), done, failed)
 
         if value.strip() and (copies := self._session.desk.copies):
-            self._unless_changed(partial(start, copies))
+            self.unless_changed(partial(start, copies))
 
     def start_copy(self) -> None:
         self._start(CopyRecord({}, (Piece({}),), bib=self._found.bib, title=self._found.title))
@@ -130,7 +131,7 @@ class CopiesPage(QWidget):
         assert self._session.desk.copies
         return self._session.desk.copies
 
-    def _welcome(self) -> None:
+    def start_over(self) -> None:
         copies = self._session.desk.copies
         self._tools.setVisible(copies is not None)
         if copies is None:
@@ -140,12 +141,12 @@ class CopiesPage(QWidget):
         self.brief.setVisible(self.is_local)
         self._show_nothing("Scan a book to edit its copy", f"Changes go to {copies.name}.")
 
-    def _unless_changed(self, action: Callable[[], object]) -> None:
+    def unless_changed(self, action: Callable[[], object]) -> None:
         if self._is_saving:
             self._session.notified.emit("The copy is still being saved. Try again in a moment.")
         elif self.is_changed:
-            answers = {"Disca&rd them": action, "&Keep editing": lambda: None}
-            self._session.asked.emit("This copy has changes that are not saved.", answers)
+            answers = {"&Discard them": action, "&Keep editing": lambda: None}
+            self._session.asked.emit(UNSAVED, answers)
         else:
             action()
 
@@ -200,11 +201,11 @@ class CopiesPage(QWidget):
         ids = [copy.id for copy in self._found.copies]
         if self.form and self.form.draft.id in ids:
             self.which.setCurrentIndex(ids.index(self.form.draft.id))
-        self._unless_changed(partial(self._open, number))
+        self.unless_changed(partial(self._open, number))
 
     def _open(self, number: int, barcode: str = "") -> None:
         if not self._found.copies:
-            self._welcome()
+            self.start_over()
             return
         copy = self._found.copies[max(0, number)]
         self._edit(copy, copy, barcode)
@@ -225,6 +226,7 @@ class CopiesPage(QWidget):
     def _follow_edits(self) -> None:
         assert self.form
         self.message.clear()
+        self._session.withdrawn.emit(UNSAVED)
         self.saver.setEnabled(self.form.is_changed or self.form.read is None)
         self.revert.setEnabled(self.saver.isEnabled())
         self.delete.setEnabled(self.form.read is not None)

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from libdesk.model.catalog import Title
@@ -47,4 +48,4 @@ class FolderSaver:
             dialog.attempt(partial(self._session.desk.eshelves.save, self._last, what), saved)
 
         dialog.offer("&Save", save)
-        folder.setFocus()
+        folder.setFocus(Qt.FocusReason.TabFocusReason)

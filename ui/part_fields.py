@@ -92,7 +92,7 @@ class PartField(QWidget):
         name = self.part.label + f": {cell.hint}" * bool(cell.hint and self.part.cells[1:])
         if not cell.choices:
             field = line_edit(name, cell.hint or " ")
-            field.setProperty(TAKES_SCANS, self.part.name == "barcode")
+            field.setProperty(TAKES_SCANS, self.part.name in ("barcode", "isbn"))
             field.textChanged.connect(self.edited)
             return field
         box = choice_box(name, [*[("", "")] * (not self._has_kind), *cell.choices.items()])

@@ -34,6 +34,8 @@ class Session(QObject):
     folders_changed = Signal()
     asked = Signal(str, object)
     """A question for the notice bar, and each answer's words with its action."""
+    withdrawn = Signal(str)
+    """That question no longer applies."""
     went_idle = Signal()
 
     def __init__(self, desk: Desk, parent: QObject) -> None:

@@ -120,10 +120,19 @@ class Window(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.catcher.flush()
+        if self.pages.has("Copies") and self.pages.copies.is_changed:
+            event.ignore()
+            self._go_to("Copies")
+            self.pages.copies.unless_changed(self._discard_and_close)
+            return
         _application().removeEventFilter(self.catcher)
         if self.pages.has("Import"):
             self.pages.importing.job.stop()
         self.session.close()
+
+    def _discard_and_close(self) -> None:
+        self.pages.copies.start_over()
+        self.close()
 
     def _go_to(self, name: str) -> None:
         if name == "Scan":
@@ -183,6 +192,7 @@ class Window(QMainWindow):
         )
         self.session.notified.connect(self.notice.say)
         self.session.asked.connect(self.notice.ask)
+        self.session.withdrawn.connect(self.notice.withdraw)
         self.session.edit_wanted.connect(self._edit_copy)
         self.session.save_wanted.connect(lambda what, title: self.saver.ask(what, title))
         self.patron_bar.went_idle.connect(self.session.went_idle)

@@ -210,6 +210,8 @@ def _changed(
     if number is None and len(copy.pieces) > 1:
         raise BadInput("The copy has several pieces. Say which with --piece.")
     piece = (*copy.pieces, Piece({}))[number or 0]
+    if len(piece.barcodes) > 1 and len(of_piece.get("barcode", ())) == 1:
+        raise BadInput("That piece has several barcodes. Use “copies replace-barcode”.")
     return copy.with_piece(number or 0, replace(piece, values=_merged(piece.values, of_piece)))
 
 

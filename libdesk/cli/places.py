@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ..model.errors import BadInput, Refused
-from ..model.hours import WEEKDAYS, Hours, weekly
+from ..model.hours import WEEKDAYS, Hours, spans, weekly
 from ..model.places import KINDS, Place
 from ..model.text import day
 from .command import Commands, Context, Reply, add, columns, warn
@@ -56,7 +56,7 @@ def _save(context: Context) -> Reply:
     stored = next((place for place in directory.listed() if place.id == args.id), None)
     place = stored or Place(args.id, "")
     week = weekly(args.hours) if args.hours else place.hours.week
-    if args.hours and not any(week):
+    if args.hours and any(spans(text) is None for text in week):
         raise BadInput("--hours cannot be read. Write it like “Mon-Fri 9am-5pm; Sat 10am-2pm”.")
     days = (getattr(args, weekday) for weekday in WEEKDAYS)
     given = {

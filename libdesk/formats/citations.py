@@ -64,6 +64,8 @@ def cite(record: MarcRecord) -> Citation:
 def ris(record: MarcRecord) -> Iterator[str]:
     cited = cite(record)
     first_page, _, last_page = cited.pages.partition("-")
+    if first_page.isdecimal() and last_page.isdecimal():
+        last_page = first_page[: -len(last_page)] + last_page
     is_article = bool(cited.journal or cited.pages) or record.leader[7] in "ab"
     for tag, value in (
         ("TY", "JOUR" if is_article else _RIS_TYPES[Format.of(record.leader[6:8])]),

@@ -19,7 +19,9 @@ _WEEKDAY = r"\b(mon|tue|wed|thu|fri|sat|sun)(?:|s|rs?|(?:s|nes|rs|ur)?days?)\b\.
 _DAYS = re.compile(rf"{_WEEKDAY}(?: ?(?:-|to|through|thru) ?{_WEEKDAY})?")
 _DAY_LIST = re.compile(rf"((?:(?:{_DAYS.pattern})(?:[ ,&/:]|and)*)+)".replace("(mon", "(?:mon"))
 _EVERY = {"daily": "mon-sun", "every day": "mon-sun", "weekdays": "mon-fri", "weekends": "sat-sun"}
-_CLOSURE = re.compile(r"(\d{4}-\d\d-\d\d)(?: to (\d{4}-\d\d-\d\d))?|(\d\d-\d\d)")
+_CLOSURE = re.compile(
+    r"(\d{4}-\d\d-\d\d)(?: to (\d{4}-\d\d-\d\d))?|(\d\d-\d\d)(?: to (\d\d-\d\d))?"
+)
 
 Spans = tuple[tuple[int, int], ...]
 """Minutes from the day's start. An end may lie in the next day."""
@@ -62,13 +64,13 @@ def weekly(text: str) -> tuple[str, ...]:
 
 
 def is_closure(text: str) -> bool:
-    """A date, two with "to" between them, or a month and day for every year."""
+    """A date, or a month and day for every year; or two of either with "to" between them."""
     found = _CLOSURE.fullmatch(text)
     try:
         days = [date.fromisoformat(f"2000-{d}"[-10:]) for d in found.groups() if d] if found else []
     except ValueError:
         return False
-    return bool(days) and days == sorted(days)
+    return bool(found and (found[3] or days == sorted(days)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,8 +82,7 @@ class Hours:
     closures: tuple[str, ...] = ()
 
     def text_on(self, day: date) -> str:
-        iso = day.isoformat()
-        if any(each == iso[5:] or each[:10] <= iso <= each[-10:] for each in self.closures):
+        if any(_covers(closure, day) for closure in self.closures):
             return CLOSED
         return self.dated.get(day, self.week[day.weekday()])
 
@@ -103,6 +104,13 @@ class Hours:
             return True
         days = [now.date(), *[now.date() - timedelta(1)] * (now.hour < _DAWN)]
         return None if any(spans(self.text_on(day)) is None for day in days) else False
+
+
+def _covers(closure: str, day: date) -> bool:
+    first, _, last = closure.partition(" to ")
+    given, last = day.isoformat()[-len(first) :], last or first
+    # A yearly closure can run over New Year.
+    return first <= given <= last if first <= last else not last < given < first
 
 
 def _plain(text: str) -> str:

@@ -1,5 +1,6 @@
 """Editing copies: checked first, never over someone else's change, and always restorable."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -111,9 +112,9 @@ class CopyDesk:
 
     def _check_barcodes(self, wanted: CopyRecord, read: CopyRecord | None) -> None:
         """This also stops a second copy being made when the answer to the first was lost."""
-        labels = _barcodes(wanted)
-        for barcode in set(labels) - set(_barcodes(read) if read else ()):
-            if labels.count(barcode) > 1:
+        labels = Counter(_barcodes(wanted))
+        for barcode in labels - Counter(_barcodes(read) if read else ()):
+            if labels[barcode] > 1:
                 raise BadInput(f"Barcode {barcode} is on two of its pieces. Change one.")
             for other in self._copies.find(By.BARCODE, barcode, 1, PAGE_SIZE).copies:
                 if other.id != (read and read.id) and barcode in _barcodes(other):

@@ -111,7 +111,7 @@ class EShelves:
                 return titles, f"We have it, matched by {name}.{volume}"
         if any(values for _, values in numbers.values()):
             return [], "We do not have it: no title has its ISBN, ISSN or OCLC number."
-        return [], "It has no ISBN, ISSN or OCLC number to match. Search for its title."
+        return [], "It shows no ISBN, ISSN or OCLC number. Try the full view, or search by title."
 
 
 def _given(folder: str) -> str:

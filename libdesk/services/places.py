@@ -69,7 +69,7 @@ class Places:
     def staleness(self, places: Sequence[Place]) -> str:
         dates = [place.as_of for place in places if place.as_of]
         when = moment(min(dates)) if dates else ""
-        return when and f"{self.name} is out of reach. This is the copy kept on {when}."
+        return when and f"{self.name} is not answering properly. This is the copy kept on {when}."
 
     def save(self, place: Place, *, is_new: bool) -> Place:
         if not place.name.strip():
@@ -92,7 +92,7 @@ class Places:
         if odd := [text for text in place.hours.closures if not is_closure(text)]:
             raise BadInput(
                 f"“{odd[0]}” is no closed day. Write 2027-04-02, 2027-08-01 to 2027-08-14, "
-                "or 12-25 for every year."
+                "or for every year 12-25 or 12-24 to 01-02."
             )
         place = replace(place, hours=replace(place.hours, week=week))
         self._editing().save(place)

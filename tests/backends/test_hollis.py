@@ -22,6 +22,14 @@ def test_open_now_is_our_own_reckoning(open_now):
     assert (night["Lamont"], night["Reading Room"], night["Vague"]) == (True, False, None)
 
 
+def test_kept_details_neither_hide_a_change_nor_go_unused(hollis, open_now):
+    assert open_now("2027-03-06T02:30-05:00")["Lamont"] is False
+    hollis.hours["0007"] = "8am - 3am"
+    assert open_now("2027-03-06T02:31-05:00")["Lamont"] is True
+    hollis.relay.stop()
+    assert open_now("2027-03-06T02:32-05:00")["Lamont"] is True
+
+
 def test_a_place_is_its_type_and_its_id(hollis, command):
     room, archives = command("places", "0003")[1]["places"]
     assert (room["phones"], room["directions"]) == (["Desk: 617-555-0104"], None)
@@ -53,7 +61,7 @@ def test_the_kept_copy_stands_in_and_is_dated(hollis, command, set_clock, failur
         status, answer, said = command("places")
         assert (status, len(answer["places"])) == (0, len(fresh))
         assert "kept on 3 Mar 2027" in said
-        assert {place["open_now"] for place in answer["places"]} == {None}
+        assert {p["open_now"] for p in answer["places"] if p["type"] == "library"} == {None}
         assert command("places", "0003")[1]["places"][0]["as_of"].startswith("2027-03-03")
 
 

@@ -65,7 +65,11 @@ def test_ranges_and_lists_of_entries(metalib, command):
     assert entries(command("eshelf", "records", "Basket", "--entries", "9, 2-3", *ADA)) == [9, 2, 3]
     many = command("eshelf", "records", "Basket", "--entries", "1,3-200", *ADA)
     assert len(entries(many)) == 199
-    status, answer, _ = command("eshelf", "records", "Basket", "--entries", "250-260", *ADA)
+    assert entries(command("eshelf", "records", "Basket", "--entries", "251-260", *ADA)) == [
+        251,
+        252,
+    ]
+    status, answer, _ = command("eshelf", "records", "Basket", "--entries", "253-260", *ADA)
     assert (status, answer["error"]) == (1, MESSAGES[2032])
     assert command("eshelf", "records", "Basket", "--entries", "5-1", *ADA)[0] == 2
 
@@ -182,7 +186,7 @@ def test_exports_keep_the_letter_tags(metalib, command, tmp_path):
         assert (foreign["RAN"], foreign["SAV"]) == ("016", "25/08/2005")
     ris = (tmp_path / "f.ris").read_text().splitlines()
     assert (ris[0], ris[-2]) == ("TY  - JOUR", "ER  - ")
-    assert {"SP  - 1033", "T2  - Mol Biol", "SN  - 0026-8984"} < set(ris)
+    assert {"SP  - 1033", "EP  - 1040", "T2  - Mol Biol", "SN  - 0026-8984"} < set(ris)
     with (tmp_path / "f.csv").open(encoding="utf-8-sig") as table:
         assert next(csv.DictReader(table))["ISSN"] == "0026-8984"
 

@@ -172,6 +172,11 @@ def test_someone_elses_change_is_shown_and_kept(oclc, open_desk, name, differenc
     assert "Annex" in oclc.text("101")
 
 
+def test_a_barcode_is_neither_doubled_nor_dropped(oclc, command):
+    for piece, barcode in (("0064849", "8741298"), ("8741298", "555")):
+        assert command("copies", "edit", "101", "--piece", piece, "--barcode", barcode)[0] == 2
+
+
 def test_changed_and_deleted_copies_can_be_restored(oclc, command):
     before = content(oclc.text("101"))
     command("copies", "edit", "101", "--piece", "0064849", "--remove-piece")

@@ -83,7 +83,11 @@ def test_closed_days():
     closed = [date(2030, 12, 25), date(2027, 8, 1), date(2027, 8, 14)]
     assert all(map(hours.is_closed_on, closed))
     assert not any(map(hours.is_closed_on, [date(2027, 8, 15), date(2028, 8, 2), date(1225, 1, 1)]))
+    winter = Hours(closures=("12-24 to 01-02",))
+    days = ("2027-12-23", "2027-12-24", "2028-01-02", "2028-01-03")
+    assert [winter.is_closed_on(date.fromisoformat(d)) for d in days] == [False, True, True, False]
     assert is_closure("02-29")
+    assert is_closure("12-24 to 01-02")
     assert not any(map(is_closure, ["13-01", "2027-02-30", "2027-08-14 to 2027-08-01", "Easter"]))
 
 

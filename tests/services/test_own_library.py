@@ -5,7 +5,7 @@ import pytest
 from libdesk.backends.local.request_lists import LocalRequestLists
 from libdesk.model.catalog import By
 from libdesk.services.copies import Conflict
-from tests.support import ADA, BOUND_WITH, EMMA, ON_LOAN, ON_SHELF, book
+from tests.support import ADA, BOUND_WITH, EMMA, ON_LOAN, ON_SHELF, REPLACED, book
 
 
 @pytest.fixture
@@ -36,7 +36,7 @@ def test_a_replaced_barcode_stays_inactive(run):
     assert run("copies", "replace-barcode", EMMA, "777")[0] == 0
     assert item_of(run, "777")[1]["inactive_barcodes"] == [EMMA]
     assert run("lookup", EMMA)[1]["barcode_replaced"]
-    for taken in (ON_SHELF, ADA):
+    for taken in (ON_SHELF, ADA, REPLACED):
         assert run("copies", "replace-barcode", "777", taken)[0] == 1
     run("copies", "restore", "1")
     assert item_of(run, EMMA)[1]["inactive_barcodes"] == ["777"]

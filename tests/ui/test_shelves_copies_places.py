@@ -65,8 +65,10 @@ def test_a_scan_on_the_copies_page_edits_and_never_lends(window, scan, settle, k
     page.box.setFocus()
     scan(window, ON_SHELF)
     assert "not saved" in window.notice.text.text()
+    assert not window.close()
     qtbot.keyClick(window, Qt.Key.Key_S, CTRL)
     assert settle(window).pages.copies.message.text() == "Saved."
+    assert window.notice.isHidden()
     (copy,) = window.session.desk.lookup.find("777001").copies
     assert copy.item.status_words == "On the shelf · Damaged"
 

@@ -44,10 +44,9 @@ class Client:
         self, command: str, is_real: Callable[[Any], object], good_for: timedelta, **parameters: str
     ) -> Reply:
         """The kept copy stands in while the server is down, which an empty answer may also mean."""
-        key = " ".join((self.server, command, *parameters.values()))
-        now, old = self._now(), self._cache.cached(key)
-        if old and timedelta() <= now - old[0] < good_for:
-            return Reply(json.loads(old[1]), old[0])
+        now, old = self._now(), self.old(command, **parameters)
+        if old and timedelta() <= now - old.fetched < good_for:
+            return old._replace(is_stale=False)
         try:
             data = self.call(command, **parameters)
         except Unreachable:
@@ -55,10 +54,17 @@ class Client:
                 raise
             data = None
         if data is not None and is_real(data):
-            self._cache.keep(key, now, json.dumps(data))
+            self._cache.keep(self._key(command, parameters), now, json.dumps(data))
         elif old:
-            return Reply(json.loads(old[1]), old[0], is_stale=True)
+            return old
         return Reply(data, now)
+
+    def old(self, command: str, **parameters: str) -> Reply | None:
+        kept = self._cache.cached(self._key(command, parameters))
+        return Reply(json.loads(kept[1]), kept[0], is_stale=True) if kept else None
+
+    def _key(self, command: str, parameters: dict[str, str]) -> str:
+        return " ".join((self.server, command, *parameters.values()))
 
 
 def mapping(value: object) -> Data:

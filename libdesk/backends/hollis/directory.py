@@ -34,7 +34,7 @@ class HollisDirectory:
                 if known := found.get((place.kind, place.id)):
                     place = replace(known, aliases=known.aliases + place.aliases)
                 found[place.kind, place.id] = place
-        return [place for place in found.values() if place.id]
+        return [self._kept_details(p) if p.as_of else p for p in found.values() if p.id]
 
     def details(self, place: Place, *, fresh: bool = True) -> Place:
         reply = self._client.kept(
@@ -46,6 +46,16 @@ class HollisDirectory:
         full = self._place(mapping(reply.data), place.kind, reply)
         if not full.name:
             raise Unreachable(f"{self._client.server} has no details of it now. Try again later.")
+        today = place.hours.dated.items()
+        if not fresh and any(full.hours.text_on(day) != hours for day, hours in today):
+            return self.details(place)
+        return replace(full, id=place.id, aliases=place.aliases)
+
+    def _kept_details(self, place: Place) -> Place:
+        data = self._client.old(_DETAILS[place.kind], id=place.id)
+        if data is None:
+            return place
+        full = self._place(mapping(data.data), place.kind, data)
         return replace(full, id=place.id, aliases=place.aliases)
 
     def checks(self) -> Iterator[Check]:

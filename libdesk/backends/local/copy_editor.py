@@ -80,9 +80,8 @@ class LocalCopies:
         with self._database.writing() as db:
             for piece in current.pieces:
                 _Writer(db, self._now()).remove(piece)
-            db.execute(
-                "DELETE FROM holdings WHERE id = ?", (rows.row_id(db, "holdings", current.id),)
-            )
+            key = rows.row_id(db, "holdings", current.id)
+            db.execute("DELETE FROM holdings WHERE id = ?", (key,))
 
 
 class _Writer:
@@ -98,7 +97,9 @@ class _Writer:
             if not any(piece.barcodes for piece in wanted.pieces):
                 raise BadInput("A brief title needs a piece with a barcode. Add one.")
             record = bib.brief_record(*(single(wanted.values, name) for name in _TITLE_PARTS))
-            key = TitleWriter(self._db, 0).put(record, [], "list", []).key
+            titles = TitleWriter(self._db, 0)
+            key = titles.put(record, [], "list", []).key
+            titles.flush()
         elif not (key := next(iter(title_keys(self._db, By.BIB, [wanted.bib])), 0)):
             raise Refused("Its title is not in the library. Import it, or add a brief title.")
         title = StoredTitle(key, wanted.bib, is_new=True)
@@ -180,8 +181,9 @@ class _Writer:
         plain, db = barcodes.plain(barcode), self._db
         if db.execute("SELECT 1 FROM patrons WHERE plain = ?", (plain,)).fetchone():
             raise Refused(f"{barcode} is a patron's card. Use another barcode.")
-        if any(row["id"] != key for row in self._copies.labelled(0, barcode)):
-            raise Refused(f"Barcode {barcode} is on another item. Use another.")
+        sql = "SELECT 1 FROM barcodes WHERE plain = ? AND item_id != ?"
+        if db.execute(sql, (plain, key)).fetchone():
+            raise Refused(f"Barcode {barcode} is, or was, on another item. Use another.")
         db.execute("UPDATE barcodes SET active = 0 WHERE item_id = ?", (key,))
         if barcode:
             db.execute("DELETE FROM barcodes WHERE item_id = ? AND plain = ?", (key, plain))

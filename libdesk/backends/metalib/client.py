@@ -62,6 +62,23 @@ class MetaLib:
     def records(
         self, owner: Owner | None, folder: str, entries: Sequence[int], view: View
     ) -> Batch:
+        """Entries past the folder's end have the whole call refused, so the end is sought."""
+        ordered, best = sorted(entries), None
+        low, high, size = 0, len(entries), len(entries)
+        while low < high:
+            try:
+                some = [entry for entry in entries if entry <= ordered[size - 1]]
+                best, low = self._records(owner, folder, some, view), size
+            except _PastTheEnd:
+                high = size - 1
+            size = (low + high + 1) // 2
+        if best is None:
+            raise _PastTheEnd(MESSAGES[_PAST_THE_END])
+        return best
+
+    def _records(
+        self, owner: Owner | None, folder: str, entries: Sequence[int], view: View
+    ) -> Batch:
         found: list[tuple[int, MarcRecord]] = []
         warnings: tuple[str, ...] = ()
         for start in range(0, len(entries), _ENTRIES_PER_CALL):
@@ -79,15 +96,11 @@ class MetaLib:
         return Batch(tuple(self._saved(*pair) for pair in found), tuple(dict.fromkeys(warnings)))
 
     def page(self, owner: Owner | None, folder: str, first: int, count: int, view: View) -> Batch:
-        """A range that runs past the folder's end is refused whole, so the end is sought."""
-        best, low, high, size = Batch(), 0, count, count
-        while low < high:
-            try:
-                best, low = self.records(owner, folder, range(first, first + size), view), size
-            except _PastTheEnd:
-                high = size - 1
-            size = (low + high + 1) // 2
-        return Batch(best.records, best.warnings, has_more=len(best.records) >= count)
+        try:
+            found = self.records(owner, folder, range(first, first + count), view)
+        except _PastTheEnd:
+            return Batch()
+        return Batch(found.records, found.warnings, has_more=len(found.records) >= count)
 
     def checks(self) -> Iterator[Check]:
         def logged_in() -> str:

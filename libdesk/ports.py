@@ -1,9 +1,9 @@
 """What the services need from a back end. Any call may raise a DeskError."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from datetime import date, datetime, tzinfo
-from typing import Protocol
+from typing import Any, Protocol
 
 from .model.accounts import Account, Loan, Renewal
 from .model.catalog import By, Copy, Holding, Title
@@ -20,6 +20,8 @@ from .model.requests import Choice, Options, Order, Request, Slot
 from .model.scans import Mode, Scan
 from .model.search import Choices, Hit, Query, Results
 from .model.union import Codes, Stock, UnionQuery, Work, Works
+
+Drafter = Callable[[Sequence[MarcRecord], Sequence[Sequence[Holding]]], Sequence[Any]]
 
 
 class Catalog(Protocol):
@@ -61,7 +63,12 @@ class Loader(Protocol):
     The `put` methods return anything that staff should be told about that record.
     """
 
-    def put_title(self, record: MarcRecord, holdings: Sequence[Holding]) -> list[str]: ...
+    @property
+    def drafter(self) -> Drafter:
+        """Does what it can for titles without the library. It may run in another process."""
+
+    def put_titles(self, titles: Sequence[tuple[Any, str]]) -> dict[int, list[str]]:
+        """Takes each draft with its profile's name. Notes are given by the draft's place."""
 
     def put_holding(self, record: MarcRecord, holding: Holding) -> list[str]: ...
 

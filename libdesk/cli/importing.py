@@ -1,6 +1,7 @@
 """`import`."""
 
 import argparse
+import gc
 import json
 import os
 import signal
@@ -38,6 +39,8 @@ def _import(context: Context) -> Reply:
         threading.Thread(target=_stop_at_end_of_input, args=(stop,), daemon=True).start()
     progress = _tell_window if args.supervised else _tell_terminal
     options = Options(args.profile or "", args.encoding, progress, stop.is_set)
+    # An import makes millions of objects, and next to no cycles for the collector to find.
+    gc.set_threshold(100_000)
     previous = signal.signal(signal.SIGINT, lambda *_: stop.set())
     try:
         report = desk.importer.run(args.files, options)

@@ -2,14 +2,15 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from datetime import datetime
-from typing import NamedTuple
+from functools import partial
 
 from ..model import numbers
 from ..model.callnumbers import Scheme
 from ..model.catalog import By, Change, Format, Title
-from ..model.marc import Field, MarcRecord
-from ..model.text import fold
+from ..model.marc import Field, MarcRecord, subfield_finder
+from ..model.text import fold, loosely_folded
 
 NO_TITLE = "[No title]"
 _TITLE, _AUTHOR, _SUBJECT, _OTHER = range(4)
@@ -22,7 +23,16 @@ _INDEXED = {
     **dict.fromkeys(("250", "260", "264", "440", "490", "800", "810", "830"), (_OTHER, "abctv")),
     **dict.fromkeys(("502", "505", "511", "520"), (_OTHER, "abrt")),
 }
+_FINDERS = {tag: (column, subfield_finder(codes)) for tag, (column, codes) in _INDEXED.items()}
+_NUMBERS: dict[str, tuple[By, str, Callable[[str], str]]] = {
+    "020": (By.ISBN, "az", numbers.isbn),
+    "024": (By.ISBN, "a", lambda text: numbers.isbn(text) * text.startswith(("978", "979"))),
+    "022": (By.ISSN, "alz", numbers.issn),
+    "035": (By.OCLC, "az", partial(numbers.oclc, marked=True)),
+    **dict.fromkeys(("019", "079"), (By.OCLC, "a", numbers.oclc)),
+}
 _ELISION = re.compile(r"\w+['’]\w+")
+_FULL_STOP = re.compile(r"(?!etc|Inc)[\w)\]]{3}\.")
 _YEAR = re.compile(r"(?<!\d)(?:1[0-9]|20)\d\d(?!\d)")
 _CALL_NUMBER_SCHEMES = {
     "090": Scheme.LC, "050": Scheme.LC, "092": Scheme.DEWEY, "082": Scheme.DEWEY,
@@ -30,27 +40,23 @@ _CALL_NUMBER_SCHEMES = {
 }  # fmt: skip
 
 
-class Words(NamedTuple):
-    """Folded, for a word index."""
-
-    title: str
-    author: str
-    subject: str
-    other: str
+Words = tuple[str, str, str, str]
+"""Folded, for a word index: those of the title, the authors, the subjects and the rest."""
 
 
 def describe(record: MarcRecord, title_id: str = "") -> Title:
     fixed = record.first("008").data.ljust(40)
     language = fixed[35:38] if fixed[35:38].isalpha() else record.first("041").get("a")[:3]
-    original = next((f for f in record.all("880") if f.get("6").startswith("245")), Field("", ""))
+    original = [f.text("abnp") for f in record.all("880") if f.get("6").startswith("245")]
+    published = publication(record)
     return Title(
         id=title_id or record.control("001"),
         title=tidy(record.first("245", "240", "130", "246").text("abfknp")) or NO_TITLE,
         author=tidy(record.first("100", "110", "111").text("abcq")),
-        original_title=tidy(original.text("abnp")),
+        original_title=tidy(original[0]) if original else "",
         edition=record.first("250").get("a").rstrip(" /"),
-        imprint=tidy(publication(record).text("abc")),
-        year=year_in(fixed[7:11], publication(record).get("c")),
+        imprint=tidy(published.text("abc")),
+        year=year_in(fixed[7:11], published.get("c")),
         language=language.lower(),
         format=Format.of(record.leader[6:8]),
         isbn=record.first("020").get("a").partition(" ")[0],
@@ -61,12 +67,15 @@ def describe(record: MarcRecord, title_id: str = "") -> Title:
 
 
 def publication(record: MarcRecord) -> Field:
-    statements = (f for f in record.all("260", "264") if f.tag == "260" or f.indicators[1] == "1")
-    return next(statements, None) or record.first("264")
+    first = record.first("260", "264")
+    if first.tag == "260" or first.data[1:2] == "1":
+        return first
+    return next((field for field in record.all("264") if field.indicators[1] == "1"), first)
 
 
 def year_in(*texts: str) -> int | None:
-    return next((int(found[0]) for text in texts if (found := _YEAR.search(text))), None)
+    found = _YEAR.search(" ".join(texts))
+    return int(found[0]) if found else None
 
 
 def without_dates(author: str) -> str:
@@ -80,15 +89,17 @@ def without_dates(author: str) -> str:
 def without_article(record: MarcRecord, codes: str) -> str:
     field = record.first("245", "240", "130", "246")
     skip = field.indicators[1] if field.tag == "245" else ""
+    if not "0" < skip <= "9":
+        return field.text(codes)
     # The indicator counts an accent as a character of its own.
     text = unicodedata.normalize("NFD", field.text(codes))
-    return unicodedata.normalize("NFC", text[int(skip) if "0" < skip <= "9" else 0 :])
+    return unicodedata.normalize("NFC", text[int(skip) :])
 
 
 def tidy(text: str) -> str:
     """Without the punctuation that led on to the next subfield. An initial keeps its stop."""
     text = text.strip().rstrip(" /:;,=\u200e\u200f\u202c")
-    return re.sub(r"(?<=[\w)\]]{3})(?<!etc)(?<!Inc)\.$", "", text) if text[-1:] == "." else text
+    return text[:-1] if text[-1:] == "." and _FULL_STOP.fullmatch(text[-4:]) else text
 
 
 def last_change(record: MarcRecord) -> Change | None:
@@ -114,18 +125,15 @@ def system_number(record: MarcRecord) -> str:
 
 
 def standard_numbers(record: MarcRecord) -> set[tuple[By, str]]:
-    isbns = [v for f in record.all("020") for v in f.values("az")]
-    isbns += [f.get("a") for f in record.all("024") if f.get("a").startswith(("978", "979"))]
-    issns = [v for f in record.all("022") for v in f.values("alz")]
-    marked = [v for f in record.all("035") for v in f.values("az")] + [record.control("001")]
-    bare = [v for f in record.all("019", "079") for v in f.values("a")]
-    if record.control("003").upper() == "OCOLC":
-        bare.append(record.control("001"))
-    found = {(By.ISBN, numbers.isbn(value)) for value in isbns}
-    found.update((By.ISSN, numbers.issn(value)) for value in issns)
-    found.update((By.OCLC, numbers.oclc(value, marked=True)) for value in marked)
-    found.update((By.OCLC, numbers.oclc(value)) for value in bare)
-    return {pair for pair in found if pair[1]}
+    is_oclcs = record.control("003").upper() == "OCOLC"
+    own = numbers.oclc(record.control("001"), marked=not is_oclcs)
+    found = {(By.OCLC, own)} if own else set()
+    for field in record.all(*_NUMBERS):
+        kind, codes, comparable = _NUMBERS[field.tag]
+        for value in field.values(codes):
+            if number := comparable(value):
+                found.add((kind, number))
+    return found
 
 
 def call_numbers(record: MarcRecord) -> list[tuple[str, Scheme | None]]:
@@ -140,22 +148,25 @@ def call_numbers(record: MarcRecord) -> list[tuple[str, Scheme | None]]:
 
 def words(record: MarcRecord) -> Words:
     columns: tuple[list[str], ...] = ([], [], [], [])
-    for field in record.fields:
-        tag = field.get("6")[:3] if field.tag == "880" else field.tag
-        if indexed := _INDEXED.get(tag):
-            columns[indexed[0]].extend(field.values(indexed[1]))
+    for tag, data in zip(record.tags, record.data, strict=True):
+        if tag == "880":
+            tag = Field(tag, data).get("6")[:3]
+        if tag in _FINDERS:
+            column, find = _FINDERS[tag]
+            columns[column].extend(find(data))
             if tag == "245":
-                columns[_AUTHOR].append(field.get("c"))
+                columns[_AUTHOR].extend(subfield_finder("c")(data))
             elif tag in ("700", "710"):
-                columns[_TITLE].append(field.get("t"))
-    return Words(*(_searchable(" ".join(column)) for column in columns))
+                columns[_TITLE].extend(subfield_finder("t")(data))
+    title, author, subject, other = map(_searchable, map(" ".join, columns))
+    return title, author, subject, other
 
 
 def _searchable(text: str) -> str:
     """Folding closes up "l'étranger", so its parts are added for those who type one of them."""
     if "'" in text or "’" in text:
         text += " " + re.sub("['’]", " ", " ".join(_ELISION.findall(text)))
-    return fold(text)
+    return loosely_folded(text)
 
 
 def brief_record(

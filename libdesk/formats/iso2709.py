@@ -6,15 +6,16 @@ from collections.abc import Iterator
 from typing import BinaryIO
 
 from ..model.errors import BadInput
-from ..model.marc import FIELD_END, Field, MarcRecord
+from ..model.marc import FIELD_END, MarcRecord
 from . import marc8
 from .decoding import from_utf8, from_windows, is_mostly_utf8
 from .reading import CHUNK_SIZE, MAX_RECORD_SIZE, TOO_LARGE, Broken, Parsed
 
 _RECORD_END = b"\x1d"
 _PADDING = b" \t\r\n\x00\x1a\xef\xbb\xbf"
-_DIRECTORY = re.compile(rb"(?:\w{3}\d{9})+")
-_TAGS = re.compile(r"(...).{9}")
+_TAGS = re.compile(r"(\w\w\w)\d{9}", re.ASCII)
+_STARTS = re.compile(r".{7}(.{5})", re.DOTALL)
+_PRINTABLE = bytes(byte if 32 <= byte < 127 else 32 for byte in range(256))
 _LEADER = re.compile(rb"(?=(\d{5})[ -~]{5}22\d{5}[ -~]{7}\w{3}\d{9})")
 _EXPORT_AGAIN = "Export this record again."
 
@@ -36,21 +37,23 @@ def parse(data: bytes) -> tuple[MarcRecord, str]:
     if len(data) > MAX_RECORD_SIZE:
         raise ValueError(TOO_LARGE)
     directory, _, body = data[24:].removesuffix(_RECORD_END).partition(b"\x1e")
-    if not _DIRECTORY.fullmatch(directory):
+    # Each entry is a tag and the digits of its field's length and start.
+    entries = directory.decode("latin-1")
+    tags = _TAGS.findall(entries)
+    if not tags or len(entries) != 12 * len(tags):
         raise ValueError(f"Its leader or directory is damaged. {_EXPORT_AGAIN}")
-    tags = _TAGS.findall(directory.decode())
     if body.count(b"\x1e") != len(tags):
         raise ValueError(
             f"It is cut short, or its fields do not match its directory. {_EXPORT_AGAIN}"
         )
-    starts = [directory[at : at + 5] for at in range(7, len(directory), 12)]
+    starts = _STARTS.findall(entries)
     text, warning = _decode(body, labelled_unicode=data[9:10] == b"a")
-    values = text.split(FIELD_END)
+    values = text.split(FIELD_END)[:-1]
     # The directory may list fields in another order than they are stored, unless it overflowed.
     if len(data) < 100_000 and starts != (stored := sorted(starts)):
         values = [values[stored.index(start)] for start in starts]
-    leader = re.sub(r"[^ -~]", " ", data[:24].decode("latin-1"))
-    return MarcRecord(f"{leader[:9]}a{leader[10:]}", map(Field, tags, values)), warning
+    leader = data[:24].translate(_PRINTABLE).decode()
+    return MarcRecord.of(f"{leader[:9]}a{leader[10:]}", tags, values), warning
 
 
 def _frames(stream: BinaryIO) -> Iterator[tuple[int, bytes]]:

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import lru_cache
 
 from ..model.callnumbers import Scheme
 from ..model.catalog import Barcode, Holding, Item, Location
-from ..model.marc import Field, MarcRecord
+from ..model.marc import SUBFIELD, Field, MarcRecord
 from ..model.status import Status
 from ..model.text import joined
 from .bib import last_change
@@ -36,44 +37,50 @@ def from_record(record: MarcRecord) -> Holding:
 
 
 def from_fields(holding_id: str, place: Field, related: Iterable[Field]) -> Holding:
-    by_tag: dict[str, list[Field]] = {}
-    for field in related:
-        by_tag.setdefault(field.tag, []).append(field)
-
-    def tagged(*tags: str) -> list[Field]:
-        return [field for tag in tags for field in by_tag.get(tag, ())]
-
     where = location(place.get("b") or place.get("a"), place.get("c"))
-    summaries = tagged(*SUMMARY_TAGS)
+    items, summary, notes, action_notes, links = [], [], place.values("xz"), [], []
+    for field in related:
+        if field.tag in ITEM_TAGS:
+            items.append(item(field, where))
+        elif field.tag in SUMMARY_TAGS:
+            summary += field.values("a")
+            notes += field.values("xz")
+        elif field.tag == "583":
+            action_notes.append(field.text())
+        elif field.tag == "856":
+            links += field.values("u")
+    parts = [place.text(code) for code in "khijm" if SUBFIELD + code in place.data]
     return Holding(
         id=holding_id,
         location=where,
-        call_number=joined(*map(place.text, ("k", "h", "i", "j", "m"))),
+        call_number=joined(*parts),
         scheme=Scheme.coded(place.indicators[0]),
-        items=tuple(item(field, where) for field in tagged(*ITEM_TAGS)),
-        summary=tuple(text for field in summaries for text in field.values("a")),
-        notes=tuple(text for field in (place, *summaries) for text in field.values("xz")),
-        action_notes=tuple(field.text() for field in tagged("583")),
-        links=tuple(url for field in tagged("856") for url in field.values("u")),
+        items=tuple(items),
+        summary=tuple(summary),
+        notes=tuple(notes),
+        action_notes=tuple(action_notes),
+        links=tuple(links),
     )
 
 
 def item(field: Field, where: Location | None) -> Item:
-    found = statuses(field.get("j"))
-    if "library use" in field.get("h").lower():
+    part = field.firsts()
+    found = statuses(part("j", ""))
+    if "library use" in part("h", "").lower():
         found += (Status.LIBRARY_USE_ONLY,)
     return Item(
-        id=field.get("a"),
-        barcodes=barcodes(field.get("p"), old=field.values("r")),
-        enumeration=field.get("3"),
-        chronology=field.get("4"),
-        copy=field.get("t"),
+        id=part("a", ""),
+        barcodes=barcodes(part("p", ""), old=field.values("r")),
+        enumeration=part("3", ""),
+        chronology=part("4", ""),
+        copy=part("t", ""),
         statuses=found,
         permanent_location=where,
-        temporary_location=location(field.get("l")),
+        temporary_location=location(part("l", "")),
     )
 
 
+@lru_cache(maxsize=1024)
 def statuses(text: str) -> tuple[Status, ...]:
     """A word that we do not know must not read as "on the shelf"."""
     found = {
@@ -86,10 +93,11 @@ def statuses(text: str) -> tuple[Status, ...]:
 
 
 def barcodes(active: str, old: Iterable[str] = ()) -> tuple[Barcode, ...]:
-    replaced = tuple(Barcode(value, active=False) for value in old)
+    replaced = tuple(Barcode(value, active=False) for value in old) if old else ()
     return (Barcode(active), *replaced) if active else replaced
 
 
+@lru_cache(maxsize=4096)
 def location(*parts: str, name: str = "") -> Location | None:
     """A library and a shelf within it make one location."""
     code = joined(*parts, by="/")
@@ -101,7 +109,7 @@ def linked(record: MarcRecord, link: Callable[[Field], str]) -> list[Holding]:
     related: dict[str, list[Field]] = {}
     for field in record.all(*SUMMARY_TAGS, *ITEM_TAGS, "583", "856"):
         related.setdefault(link(field), []).append(field)
-    places = {link(field): field for field in record.all("852") if link(field)}
+    places = {key: field for field in record.all("852") if (key := link(field))}
     holdings = [from_fields(key, place, related.pop(key, ())) for key, place in places.items()]
     for key, fields in related.items():
         if any(field.tag in ITEM_TAGS for field in fields):
@@ -131,8 +139,10 @@ def in_sequence(record: MarcRecord) -> list[Holding]:
     return holdings
 
 
-def gathered(holdings: Iterable[Holding]) -> list[Holding]:
+def gathered(holdings: list[Holding]) -> list[Holding]:
     """Those without an id become one where they share a location and a call number."""
+    if len(holdings) < 2:
+        return holdings
     groups: dict[object, list[Holding]] = {}
     for holding in holdings:
         code = holding.location.code if holding.location else ""

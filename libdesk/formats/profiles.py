@@ -60,8 +60,10 @@ class Profile(NamedTuple):
 
 def embedded_holdings(record: MarcRecord, profile: str = "") -> tuple[str, list[Holding]]:
     """The profile that was used, or "" if none fits, and what it found."""
-    name = profile or next((name for name, p in PROFILES.items() if p.fits(record)), "")
-    return name, mfhd.gathered(PROFILES[name].holdings(record)) if name else []
+    for name, each in PROFILES.items():
+        if name == profile or (not profile and each.fits(record)):
+            return name, mfhd.gathered(each.holdings(record))
+    return "", []
 
 
 def _alma_link(field: Field) -> str:

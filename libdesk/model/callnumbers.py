@@ -20,9 +20,10 @@ class Scheme(StrEnum):
     @classmethod
     def coded(cls, code: str) -> "Scheme | None":
         """From the first indicator of MARC field 852."""
-        return {"0": cls.LC, "1": cls.DEWEY, "2": cls.NLM, "3": cls.SUDOC}.get(code)
+        return _CODED.get(code)
 
 
+_CODED = {"0": Scheme.LC, "1": Scheme.DEWEY, "2": Scheme.NLM, "3": Scheme.SUDOC}
 _PREFIX = r"(?P<prefix>(?:[^\s\d]+\s+){0,4}?[+*]*)"
 _LC = re.compile(_PREFIX + r"(?P<letters>[A-Z]{1,3})\s?(?P<whole>\d+)(?:\s?\.(?P<decimals>\d+))?")
 _DEWEY = re.compile(r"(?P<prefix>\D{0,40}?)(?P<whole>\d{1,3})(?!\d)(?:\s?\.(?P<decimals>\d+))?")
@@ -64,7 +65,7 @@ def shelf_key(call_number: str, scheme: str | None = None) -> str:
 def key_parts(call_number: str, scheme: Scheme | None = None) -> tuple[str, str]:
     """The keys of the prefix and of the number itself."""
     # Among capitals, "v10" is a volume and not a cutter.
-    if not call_number.islower():
+    if not (call_number.isupper() or call_number.islower()):
         call_number = re.sub(r"(?<=\d\s)([vc])(?=\d)", r"\1.", call_number)
     text = _plain(call_number).replace("(LC)", "").strip()
     scheme = scheme or _guess(text)
@@ -137,6 +138,7 @@ def _roman(word: str) -> str:
     return _number(str(10 * len(found[1]) + _ROMAN_UNITS.index(found[2]))) if found else ""
 
 
+@lru_cache(maxsize=256)
 def _natural(text: str) -> str:
     tokens = _WORDS_AND_NUMBERS.findall(text)
     key = " ".join(_number(t) if t.isdecimal() else _SAME_CAPTION.get(t, t) for t in tokens)
@@ -151,7 +153,7 @@ def _classed(found: re.Match[str]) -> str:
 def _cutters(text: str) -> str:
     """A cutter's digits are a decimal fraction; dates and volumes are whole numbers."""
     key = ""
-    for part in _PARTS.finditer(_UNDOTTED_VOLUME.sub(r"\1.", text)):
+    for part in _PARTS.finditer(_UNDOTTED_VOLUME.sub(lambda found: f"{found[1]}.", text)):
         if part["number"]:
             key += f" {_number(part['number'])}{part['suffix'] or ''}"
         elif part["work"]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from enum import IntEnum, StrEnum
+from functools import lru_cache
 
 from .barcodes import plain
 from .callnumbers import Scheme, volume_key
@@ -35,6 +36,7 @@ class Format(StrEnum):
     OTHER = "other"
 
     @classmethod
+    @lru_cache(maxsize=256)
     def of(cls, type_and_level: str) -> "Format":
         """From bytes 6 and 7 of a MARC leader."""
         if type_and_level in ("as", "ab", "ai"):

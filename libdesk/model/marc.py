@@ -1,6 +1,9 @@
 """A MARC record that costs little to build: a field is split only when it is read."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable
+from functools import cache
+from operator import add
 from typing import NamedTuple
 
 SUBFIELD = "\x1f"
@@ -29,38 +32,74 @@ class Field(NamedTuple):
 
     def get(self, code: str) -> str:
         """The first subfield with this code, trimmed."""
-        return self.data.partition(SUBFIELD + code)[2].partition(SUBFIELD)[0].strip()
+        rest = self.data.partition(SUBFIELD + code)[2]
+        return rest and rest.partition(SUBFIELD)[0].strip()
+
+    def firsts(self) -> Callable[[str, str], str]:
+        """Like `get` with a default, and quicker where many subfields are wanted."""
+        return {part[:1]: part[1:].strip() for part in self.data.split(SUBFIELD)[:0:-1]}.get
 
     def values(self, codes: str) -> list[str]:
-        parts = self.data.split(SUBFIELD)[1:]
-        return [text for part in parts if part[:1] in codes and (text := part[1:].strip())]
+        found = subfield_finder(codes)(self.data)
+        return found and list(filter(None, map(str.strip, found)))
 
     def text(self, codes: str = "abcdefghijklmnopqrstuvwxyz") -> str:
-        return " ".join(self.values(codes))
+        return " ".join(filter(None, map(str.strip, subfield_finder(codes)(self.data))))
+
+
+NO_FIELD = Field("", "")
+# Twice as quick as calling Field.
+_new = tuple.__new__
+
+
+@cache
+def subfield_finder(codes: str) -> Callable[[str], list[str]]:
+    """Gives the untrimmed texts of the subfields with these codes."""
+    return re.compile(f"{SUBFIELD}[{re.escape(codes)}]([^{SUBFIELD}]*)").findall
 
 
 class MarcRecord:
-    __slots__ = ("_by_tag", "fields", "leader")
+    """Tags and data are parallel lists, since an import reads only a few fields of each record."""
+
+    __slots__ = ("_firsts", "data", "leader", "tags")
 
     def __init__(self, leader: str, fields: Iterable[Field]) -> None:
-        self.leader = leader.ljust(24)[:24]
-        self.fields = tuple(fields)
-        self._by_tag: dict[str, list[Field]] = {}
-        for field in self.fields:
-            self._by_tag.setdefault(field.tag, []).append(field)
+        listed = list(fields)
+        self._fill(leader, [field.tag for field in listed], [field.data for field in listed])
+
+    @classmethod
+    def of(cls, leader: str, tags: list[str], data: list[str]) -> "MarcRecord":
+        record = cls.__new__(cls)
+        record._fill(leader, tags, data)
+        return record
+
+    def _fill(self, leader: str, tags: list[str], data: list[str]) -> None:
+        self.leader, self.tags, self.data = leader.ljust(24)[:24], tags, data
+        self._firsts = dict(zip(tags[::-1], data[::-1], strict=True))
+
+    @property
+    def fields(self) -> tuple[Field, ...]:
+        return tuple(map(Field, self.tags, self.data))
 
     def all(self, *tags: str) -> list[Field]:
-        return [field for tag in tags for field in self._by_tag.get(tag, ())]
+        found = []
+        for tag in tags:
+            if tag in self._firsts:
+                at = -1
+                for _ in range(self.tags.count(tag)):
+                    at = self.tags.index(tag, at + 1)
+                    found.append(_new(Field, (tag, self.data[at])))
+        return found
 
     def first(self, *tags: str) -> Field:
         """The first field with the first of these tags that is present, or an empty one."""
         for tag in tags:
-            if found := self._by_tag.get(tag):
-                return found[0]
-        return Field("", "")
+            if tag in self._firsts:
+                return _new(Field, (tag, self._firsts[tag]))
+        return NO_FIELD
 
     def control(self, tag: str) -> str:
-        return self.first(tag).data.strip()
+        return self._firsts.get(tag, "").strip()
 
     @property
     def is_holding(self) -> bool:
@@ -68,9 +107,12 @@ class MarcRecord:
 
     def packed(self) -> str:
         """The stored form. Unlike ISO 2709 it has no limit on length."""
-        return FIELD_END.join([self.leader, *map("".join, self.fields)])
+        return FIELD_END.join([self.leader, *map(add, self.tags, self.data)])
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return self.unpack, (self.packed(),)
 
     @classmethod
     def unpack(cls, text: str) -> "MarcRecord":
         leader, *fields = text.split(FIELD_END)
-        return cls(leader, [Field(field[:3], field[3:]) for field in fields])
+        return cls.of(leader, [field[:3] for field in fields], [field[3:] for field in fields])

@@ -18,7 +18,7 @@ def isbn(text: str) -> str:
     found = _ISBN.match(text)
     if not found or text[found.end() : found.end() + 1].isdigit():
         return ""
-    digits = re.sub("[ -]", "", found[1])
+    digits = found[1].replace("-", "").replace(" ", "")
     if len(digits) == 13:
         return digits
     body = "978" + digits[:9]

@@ -39,11 +39,14 @@ _ASCII_FOLDING = bytes(ord(chr(n).lower()) if chr(n).isalnum() else 32 for n in 
 
 def fold(text: str) -> str:
     """Lower-case words without accents or punctuation. Unspaced scripts go sign by sign."""
+    return " ".join(loosely_folded(text).split())
+
+
+def loosely_folded(text: str) -> str:
+    """With any number of spaces between its words."""
     if text.isascii():
-        folded = text.encode().translate(_ASCII_FOLDING, b"'`").decode()
-    else:
-        folded = unicodedata.normalize("NFKC", text.replace("´", "")).translate(_FOLDING)
-    return " ".join(folded.split())
+        return text.encode().translate(_ASCII_FOLDING, b"'`").decode()
+    return unicodedata.normalize("NFKC", text.replace("´", "")).translate(_FOLDING)
 
 
 def without_article(folded: str) -> str:

@@ -1,10 +1,11 @@
 """Importing files into the local library."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from ..model.errors import BadInput
 from ..model.imports import Problem, Report
@@ -12,11 +13,11 @@ from ..ports import Loader
 
 if TYPE_CHECKING:
     from ..formats.files import Entry
+    from .import_reading import Batch, Drafted
 
 PROFILE_NAMES = ("voyager", "alma", "koha", "sierra", "symphony", "marc21", "none")
 # Short enough that a crash loses little and other writers get their turn.
 _SECONDS_PER_COMMIT = 1.0
-_SECONDS_PER_REPORT = 0.1
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,14 +41,19 @@ class Importer:
 
     def run(self, paths: Sequence[Path], options: Options) -> Report:
         """Whole records only are stored, so the library is sound whenever this stops."""
+        from .import_reading import Reader
+
         for path in paths:
             _check(path, options.encoding)
         report = Report()
         loader = self._start()
+        batches = Reader(paths, options.encoding, options.profile, loader.drafter).batches()
         try:
-            committed = time.monotonic()
-            for path, entry in _entries(paths, options):
-                _load(loader, path.name, entry, options.profile, report)
+            committed, read = time.monotonic(), 0
+            for batch in batches:
+                _load(loader, batch, report)
+                read += len(batch.entries)
+                options.progress(Progress(batch.file, batch.fraction, read))
                 if options.cancelled():
                     report.cancelled = True
                     break
@@ -57,6 +63,7 @@ class Importer:
             for note in loader.finish(report):
                 report.add(Problem("", "", note))
         finally:
+            batches.close()
             loader.close()
         return report
 
@@ -77,24 +84,27 @@ def _check(path: Path, encoding: str) -> None:
             raise BadInput(f"Nothing in it can be imported. At {first.position}: {first.reason}")
 
 
-def _entries(paths: Sequence[Path], options: Options) -> Iterator[tuple[Path, "Entry"]]:
-    from ..formats import files
-
-    sizes = [path.stat().st_size for path in paths]
-    read, reported = 0, 0.0
-    for index, path in enumerate(paths):
-        with files.opened(path) as stream:
-            for entry in files.entries(stream, options.encoding):
-                yield path, entry
-                read += 1
-                if time.monotonic() - reported > _SECONDS_PER_REPORT:
-                    reported = time.monotonic()
-                    done = sum(sizes[:index]) + stream.tell()
-                    options.progress(Progress(path.name, done / max(1, sum(sizes)), read))
+def _load(loader: Loader, batch: "Batch", report: Report) -> None:
+    for is_title, run in groupby(batch.entries, lambda entry: isinstance(entry, tuple)):
+        if is_title:
+            _load_titles(loader, batch.file, cast("list[Drafted]", list(run)), report)
+        else:
+            for entry in run:
+                _load_other(loader, batch.file, cast("Entry", entry), report)
 
 
-def _load(loader: Loader, file: str, entry: "Entry", profile: str, report: Report) -> None:
-    from ..formats import files, mfhd, patronlist, profiles
+def _load_titles(loader: Loader, file: str, titles: Sequence["Drafted"], report: Report) -> None:
+    notes = loader.put_titles([(draft, profile) for _, _, profile, draft in titles])
+    for number, (position, warning, profile, _) in enumerate(titles):
+        if profile and profile not in report.profiles:
+            report.profiles.append(profile)
+        if warning or number in notes:
+            for note in filter(None, (warning, *notes.get(number, ()))):
+                report.add(Problem(file, position, note))
+
+
+def _load_other(loader: Loader, file: str, entry: "Entry", report: Report) -> None:
+    from ..formats import files, mfhd, patronlist
     from ..formats.itemlist import Listed
     from ..formats.reading import Broken
 
@@ -108,17 +118,8 @@ def _load(loader: Loader, file: str, entry: "Entry", profile: str, report: Repor
             notes = loader.put_patron(entry.patron)
         elif isinstance(entry, Listed):
             notes = loader.put_listed(entry.record, entry.holding, has_status=entry.has_status)
-        elif entry.record.is_holding or (entry.record.all("004") and not entry.record.all("245")):
-            notes = loader.put_holding(entry.record, mfhd.from_record(entry.record))
-        elif entry.record.leader[6] in "zwq":
-            raise BadInput("It is an authority or other record that describes no title.")
-        elif not any(not field.is_control for field in entry.record.fields):
-            raise BadInput("It has no data fields. Export it again.")
         else:
-            used, holdings = profiles.embedded_holdings(entry.record, profile)
-            if holdings and used not in report.profiles:
-                report.profiles.append(used)
-            notes = loader.put_title(entry.record, holdings)
+            notes = loader.put_holding(entry.record, mfhd.from_record(entry.record))
     except BadInput as error:
         report.add(Problem(file, entry.position, str(error), skipped=True))
         return

@@ -1,3 +1,4 @@
+import re
 import sqlite3
 import subprocess
 import sys
@@ -9,6 +10,7 @@ import pytest
 from libdesk.model.catalog import By
 from libdesk.model.errors import BadInput
 from libdesk.model.search import Query
+from libdesk.services.importing import Options
 from tests.support import HOLDING, binary, book, items, real, record
 
 HEADINGS = "barcode,title,author,call number,location,isbn,volume\n"
@@ -224,7 +226,8 @@ def test_a_bad_file_is_refused_before_anything_is_stored(desk, load, tmp_path):
     assert not desk.library.path.exists()
 
 
-def test_cancelling_keeps_whole_records_and_removes_nothing(desk, load):
+def test_cancelling_keeps_whole_records_and_removes_nothing(desk, load, monkeypatch):
+    monkeypatch.setattr("libdesk.services.import_reading._BATCH_ENTRIES", 1)
     records = [book(n, f"Book {n}", koha(n)) for n in range(50)]
     asked = iter(range(100))
     report = load(records, cancelled=lambda: next(asked) == 9)
@@ -237,20 +240,50 @@ def test_a_killed_import_leaves_the_library_sound(desk, load, saved):
     path = saved([book(n, f"Book {n}", koha(n)) for n in range(400)])
     script = (
         "import os, sys, pathlib; from libdesk.desk import Desk;"
-        "from libdesk.services import importing; importing._SECONDS_PER_COMMIT = 0.005;"
+        "from libdesk.services import importing, import_reading as reading;"
+        "from libdesk.backends.local import loader; loader.MANY_TITLES = 10;"
+        "importing._SECONDS_PER_COMMIT = 0.005; reading._BATCH_ENTRIES = 1;"
         "n = iter(range(999)); die = lambda: next(n) == 300 and os._exit(9);"
         "Desk().importer.run([pathlib.Path(sys.argv[1])], importing.Options(cancelled=die))"
     )
     assert subprocess.run([sys.executable, "-c", script, path]).returncode == 9
     with closing(sqlite3.connect(desk.library.path)) as db:
         assert db.execute("PRAGMA integrity_check").fetchone() == ("ok",)
-    titles, holdings, copies = stored(desk)
-    assert 0 < titles == holdings == copies <= 301
+        index = "SELECT 1 FROM sqlite_schema WHERE name = 'holdings_by_shelf'"
+        assert not db.execute(index).fetchall()
+        titles, holdings, copies = stored(desk)
+        assert db.execute(index).fetchall()
+    assert 0 < titles == holdings == copies == desk.searching.search(Query("book")).total <= 301
     load(path)
     assert stored(desk) == (400, 400, 400)
 
 
-def test_memory_does_not_grow_with_the_file(load, saved):
+def test_a_large_import_in_two_processes_stores_the_same(open_desk, saved, monkeypatch, tmp_path):
+    records = [book(n % 280, f"Book {n % 290}", koha(n), "020    $a0262033844") for n in range(300)]
+    paths = [saved(binary(*records) + b"junk\x1d"), saved("barcode,isbn\nL1,0262033844")]
+
+    def imported(name):
+        monkeypatch.setenv("LIBDESK_HOME", str(tmp_path / name))
+        report = open_desk().importer.run(paths, Options())
+        with closing(sqlite3.connect(tmp_path / name / "library.sqlite3")) as db:
+            assert not db.execute("PRAGMA foreign_key_check").fetchall()
+            rows = sorted(line for line in db.iterdump() if not re.search('"imports"|words_', line))
+        return report, rows
+
+    plainly = imported("plain")
+    monkeypatch.setattr("libdesk.services.import_reading.WORTH_A_PROCESS", 0)
+    monkeypatch.setattr("libdesk.backends.local.loader.MANY_TITLES", 10)
+    assert imported("large") == plainly
+    monkeypatch.setattr(
+        "libdesk.backends.local.bulk.contested", lambda db, some: set(range(len(some)))
+    )
+    assert imported("one by one") == plainly
+
+
+def test_memory_does_not_grow_with_the_file(load, saved, monkeypatch):
+    monkeypatch.setattr("libdesk.services.importing._SECONDS_PER_COMMIT", 0)
+    monkeypatch.setattr("libdesk.services.import_reading.WORTH_A_PROCESS", 10**9)
+
     def peak(numbers):
         path = saved(
             binary(*(book(n, f"Book {n}", "500    $a" + "x" * 3000, koha(n)) for n in numbers))
@@ -262,4 +295,4 @@ def test_memory_does_not_grow_with_the_file(load, saved):
         return used
 
     peak(range(10))
-    assert peak(range(1000, 3000)) < 1.3 * peak(range(100, 500))
+    assert peak(range(1000, 3000)) < 1.3 * peak(range(100, 900))

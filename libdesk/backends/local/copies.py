@@ -3,9 +3,8 @@
 import sqlite3
 
 from ...model import barcodes
-from ...model.callnumbers import key_parts
 from ...model.catalog import Holding, Item, ItemType, Location
-from . import rows
+from . import drafts, rows
 from .titles import StoredTitle
 
 _LINKS = "SELECT 1 FROM title_holdings WHERE holding_id = h.id"
@@ -54,19 +53,9 @@ class CopyWriter:
         self, title: StoredTitle, holding: Holding, origin: str, marc: str | None = None
     ) -> int:
         found, ref = self._find_holding(title, holding)
-        prefix, shelf_key = key_parts(holding.call_number, holding.scheme)
         values = {
+            **dict(zip(drafts.HOLDING_COLUMNS, drafts.holding_values(holding), strict=True)),
             "location_id": self.coded(holding.location),
-            "call_number": holding.call_number,
-            "scheme": holding.scheme and holding.scheme.value,
-            "shelf_prefix": prefix,
-            "shelf_key": shelf_key,
-            "summary": rows.packed(holding.summary),
-            "notes": rows.packed(holding.notes),
-            "action_notes": rows.packed(holding.action_notes),
-            "links": rows.packed(holding.links),
-            "suppressed": holding.suppressed,
-            "changed": rows.packed_change(holding.changed),
             "origin": origin,
             "run": self._run,
             **({"marc": marc} if marc else {}),
@@ -92,23 +81,14 @@ class CopyWriter:
             self._db.execute(sql, (title.ref, holding_key))
 
     def item_values(self, item: Item) -> dict[str, object]:
-        return {
-            "statuses": rows.status_bits(item.statuses),
-            "due": item.due and item.due.isoformat(),
-            "enumeration": item.enumeration,
-            "chronology": item.chronology,
-            "copy": item.copy,
-            "location_id": self.coded(item.permanent_location),
-            "temporary_location_id": self.coded(item.temporary_location),
-            "type_id": self.coded(item.permanent_type),
-            "temporary_type_id": self.coded(item.temporary_type),
-            "spine_label": item.spine_label,
-            "notes": rows.packed(item.notes),
-            "categories": rows.packed(item.categories),
-            "changed": rows.packed_change(item.changed),
-            # Few exports have costs, so theirs are no reason to forget ours.
-            **({"costs": rows.packed(item.costs)} if item.costs else {}),
-        }
+        values = dict(zip(drafts.ITEM_COLUMNS, drafts.item_values(item), strict=True))
+        values.update(
+            zip(drafts.ITEM_CODE_COLUMNS, map(self.coded, drafts.item_codes(item)), strict=True)
+        )
+        # Few exports have costs, so theirs are no reason to forget ours.
+        if not item.costs:
+            del values["costs"]
+        return values
 
     def write_item(self, found: sqlite3.Row | None, values: dict[str, object], item: Item) -> None:
         values = {**values, "run": self._run}
@@ -147,7 +127,9 @@ class CopyWriter:
 
     def coded(self, value: Location | ItemType | None) -> int | None:
         """The row of a location or item type. A name that is known is never blanked."""
-        if value is not None and value not in self._codes:
+        if known := self._codes.get(value):
+            return known
+        if value is not None:
             table = "locations" if isinstance(value, Location) else "item_types"
             self._db.execute(
                 f"INSERT INTO {table} (code, name) VALUES (?1, ?2) "

@@ -12,8 +12,6 @@ from pathlib import Path
 from ...model.errors import StorageError
 
 _LOCK_WAIT_SECONDS = 15
-WRITERS_TURN_SECONDS = 0.01
-"""A long task pauses this long between its transactions, so that others can write."""
 _CURES = {
     "SQLITE_FULL": "The disk is full. Free some space and try again.",
     "SQLITE_BUSY": "Another program is writing to it. Try again when that has finished.",
@@ -31,6 +29,8 @@ class FileFormat:
     migrations: tuple[str, ...]
     """Script n takes a file from version n to n + 1. A released script never changes."""
     synchronous: str = "FULL"
+    mend: Callable[["Database"], None] | None = None
+    """Finishes, on opening, whatever a killed program left undone."""
 
 
 class Database:
@@ -67,6 +67,10 @@ class Database:
             # Closing it under a thread that is still reading would crash the process.
             if not db.in_transaction:
                 db.close()
+
+    def give_way(self) -> None:
+        """A long task calls this between its transactions, so that others can write."""
+        time.sleep(0.01)
 
     def connection(self) -> sqlite3.Connection:
         return self._connections.get(threading.get_ident()) or self._open()
@@ -126,6 +130,8 @@ class Database:
             db.execute("PRAGMA journal_size_limit = 33554432")
             if outdated:
                 self._migrate(db)
+            if self._format.mend:
+                self._format.mend(self)
         except BaseException:
             self._connections.pop(threading.get_ident()).close()
             raise

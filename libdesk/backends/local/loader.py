@@ -1,23 +1,31 @@
 """The Loader port: one import into the library file."""
 
-import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime
+from itertools import groupby
+from typing import TYPE_CHECKING
 
+from ...formats import profiles
 from ...model.catalog import Holding
 from ...model.errors import BadInput
 from ...model.imports import Report
 from ...model.marc import MarcRecord
 from ...model.patrons import Patron
 from ...model.text import counted
-from . import patrons, rows
+from . import bulk, drafts, late_indexes, patrons, rows
 from .copies import CopyWriter
-from .database import WRITERS_TURN_SECONDS, Database
+from .database import Database
+from .drafts import Draft
 from .listed import ListWriter
 from .titles import StoredTitle, TitleWriter
 
+if TYPE_CHECKING:
+    from filelock import BaseFileLock
+
+MANY_TITLES = 5000
+_USUAL = ("foreign_keys = ON", "synchronous = FULL")
 _SHARED = "(SELECT count(*) > 1 FROM title_holdings o WHERE o.holding_id = l.holding_id)"
 _NOT_IN_USE = (
     "id NOT IN (SELECT item_id FROM loans UNION SELECT item_id FROM requests WHERE item_id)"
@@ -32,6 +40,8 @@ class LocalLoader:
     there is removed only when the whole import has been read.
     """
 
+    drafter = staticmethod(drafts.drafts)
+
     def __init__(self, database: Database) -> None:
         self._database = database
         with database.writing() as db:
@@ -40,18 +50,38 @@ class LocalLoader:
             db.execute("CREATE TEMP TABLE revisited (title_id INTEGER PRIMARY KEY, depth INTEGER)")
             db.execute("PRAGMA cache_size = -48000")
         self._db = db
+        self._late: BaseFileLock | None = None
+        self._is_adding = True
+        # Only the last step deletes, and only the last commit need wait for the disk.
+        self._set("foreign_keys = OFF", "synchronous = NORMAL", "threads = 2")
         self._titles = TitleWriter(db, self._run)
         self._copies = CopyWriter(db, self._run)
         self._listed = ListWriter(db, self._run, self._titles, self._copies)
         self._patrons = 0
 
-    def put_title(self, record: MarcRecord, holdings: Sequence[Holding]) -> list[str]:
-        with self._batch() as notes:
-            title = self._titles.put(record, holdings, "marc", notes)
-            for holding in holdings:
-                self._copies.put(title, holding, "marc", notes)
-            if holdings and not title.is_new:
-                self._revisit(title.key, 2 if any(holding.items for holding in holdings) else 1)
+    def put_titles(self, titles: Sequence[tuple[Draft, str]]) -> dict[int, list[str]]:
+        notes, drafted = {}, [draft for draft, _ in titles]
+        with self._batch():
+            if self._is_adding and self._late is None and self._is_mostly_new():
+                self._late = late_indexes.put_off(self._database)
+            contested = bulk.contested(self._db, drafted)
+            for is_contested, run in groupby(range(len(titles)), contested.__contains__):
+                if is_contested:
+                    notes.update({number: self._merge(*titles[number]) for number in run})
+                else:
+                    fresh = [drafted[number] for number in run]
+                    bulk.write(self._db, fresh, self._run, self._titles, self._copies)
+        return notes
+
+    def _merge(self, draft: Draft, profile: str) -> list[str]:
+        notes: list[str] = []
+        record = MarcRecord.unpack(draft.marc)
+        holdings = profiles.embedded_holdings(record, profile or "none")[1]
+        title = self._titles.put(record, holdings, "marc", notes, draft)
+        for holding in holdings:
+            self._copies.put(title, holding, "marc", notes)
+        if holdings and not title.is_new:
+            self._revisit(title.key, 2 if any(holding.items for holding in holdings) else 1)
         return notes
 
     def put_holding(self, record: MarcRecord, holding: Holding) -> list[str]:
@@ -77,6 +107,8 @@ class LocalLoader:
     def put_listed(
         self, record: MarcRecord | None, holding: Holding, *, has_status: bool
     ) -> list[str]:
+        # A row is matched by its ISBN.
+        self._build_indexes()
         with self._batch() as notes:
             for left in self._listed.put(record, holding, notes, has_status=has_status):
                 self._revisit(left.key, 0)
@@ -91,11 +123,15 @@ class LocalLoader:
         return notes
 
     def commit(self) -> None:
-        with self._database.explained():
+        with self._batch():
+            self._titles.flush()
             self._db.commit()
-        time.sleep(WRITERS_TURN_SECONDS)
+        self._database.give_way()
 
     def finish(self, report: Report) -> list[str]:
+        self._build_indexes()
+        self.commit()
+        self._set(*_USUAL)
         with self._batch() as notes:
             notes += self._link_awaited()
             if not report.cancelled:
@@ -109,6 +145,24 @@ class LocalLoader:
 
     def close(self) -> None:
         self._db.rollback()
+        self._set(*_USUAL)
+        if self._late:
+            self._late.release()
+
+    def _set(self, *pragmas: str) -> None:
+        for pragma in pragmas:
+            self._db.execute(f"PRAGMA {pragma}")
+
+    def _is_mostly_new(self) -> bool:
+        added = self._titles.written - self._titles.updated
+        size = self._db.execute("SELECT coalesce(max(id), 0) FROM titles").fetchone()[0]
+        return bool(added >= max(MANY_TITLES, size / 2))
+
+    def _build_indexes(self) -> None:
+        if self._late and self._is_adding:
+            self.commit()
+            late_indexes.build(self._database)
+        self._is_adding = False
 
     @contextmanager
     def _batch(self) -> Iterator[list[str]]:

@@ -5,6 +5,7 @@ import sqlite3
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from functools import cache
+from itertools import chain
 
 from ...model.callnumbers import Scheme
 from ...model.catalog import (
@@ -22,6 +23,7 @@ from ...model.status import ON_LOAN, SHELVED, UNAVAILABLE, Status
 from ...model.text import from_iso
 
 _BETWEEN = "\x1f"
+_ROWS_PER_STATEMENT = 50
 _ITEM_COLUMNS = (
     "id, ref, enumeration, chronology, copy, statuses, due, location_id, temporary_location_id, "
     "type_id, temporary_type_id, spine_label, notes, categories, changed, costs"
@@ -35,7 +37,7 @@ def listed(values: Iterable[object]) -> str:
 
 
 def status_bits(statuses: Iterable[Status]) -> int:
-    return sum(1 << status for status in set(statuses))
+    return sum({1 << status for status in statuses})
 
 
 # A short loan claims its item only on the day.
@@ -59,8 +61,7 @@ AVAILABLE = (
 )
 
 
-def packed(texts: Iterable[str]) -> str:
-    return _BETWEEN.join(texts)
+packed = _BETWEEN.join
 
 
 def unpacked(text: str) -> tuple[str, ...]:
@@ -89,14 +90,25 @@ def insert(db: sqlite3.Connection, table: str, values: Mapping[str, object]) -> 
     return db.execute(_insert_sql(table, tuple(values)), tuple(values.values())).lastrowid or 0
 
 
+def insert_many(
+    db: sqlite3.Connection, table: str, columns: tuple[str, ...], values: Sequence[Iterable[object]]
+) -> None:
+    """A statement costs as much as a row, so each takes many."""
+    for start in range(0, len(values), _ROWS_PER_STATEMENT):
+        some = values[start : start + _ROWS_PER_STATEMENT]
+        db.execute(_insert_sql(table, columns, len(some)), [*chain.from_iterable(some)])
+
+
 def update(db: sqlite3.Connection, table: str, key: int, values: Mapping[str, object]) -> None:
     columns = ", ".join(f"{column} = ?" for column in values)
     db.execute(f"UPDATE {table} SET {columns} WHERE id = ?", (*values.values(), key))
 
 
 @cache
-def _insert_sql(table: str, columns: tuple[str, ...]) -> str:
-    return f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})"
+def _insert_sql(table: str, columns: tuple[str, ...], count: int = 1) -> str:
+    """OR FAIL spares SQLite a journal for the statement. A failure ends the transaction anyway."""
+    marks = f"({', '.join('?' * len(columns))})"
+    return f"INSERT OR FAIL INTO {table} ({', '.join(columns)}) VALUES {', '.join([marks] * count)}"
 
 
 @cache

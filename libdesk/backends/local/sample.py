@@ -52,6 +52,7 @@ def fill(database: Database) -> None:
             rows.update(db, "titles", title.key, extras)
             for holding in own:
                 copies.put(title, holding, "marc", [])
+        titles.flush()
         for number, patron in enumerate(_cases()["patrons"], 1):
             patrons.merge(db, _patron(number, patron), 0)
         for data in _cases()["places"]:

@@ -4,6 +4,7 @@
 number of the import that last wrote a row. Lists of text are stored with U+001F between them.
 """
 
+from . import late_indexes
 from .database import FileFormat
 
 _VERSION_1 = """
@@ -188,6 +189,23 @@ CREATE TABLE last_action (
 _VERSION_2 = """
 ALTER TABLE items ADD costs TEXT NOT NULL DEFAULT '';
 
+-- Fewer, larger segments make an import much quicker.
+INSERT INTO words (words, rank) VALUES ('hashsize', 33554432);
+INSERT INTO words (words, rank) VALUES ('automerge', 8);
+
+-- In the order of their titles, so that an import only adds at the end.
+CREATE TABLE numbered (
+    title_id INTEGER NOT NULL REFERENCES titles ON DELETE CASCADE,
+    kind TEXT NOT NULL,
+    value TEXT NOT NULL,
+    PRIMARY KEY (title_id, kind, value)
+) WITHOUT ROWID;
+INSERT INTO numbered SELECT title_id, kind, value FROM numbers ORDER BY title_id;
+DROP TABLE numbers;
+ALTER TABLE numbered RENAME TO numbers;
+CREATE INDEX numbers_by_value ON numbers (kind, value);
+CREATE INDEX other_ids ON numbers (value) WHERE kind = 'bib';
+
 CREATE TABLE places (
     code TEXT PRIMARY KEY, -- a location with the same code is the same place
     name TEXT NOT NULL,
@@ -215,4 +233,4 @@ CREATE TABLE saved (
 CREATE INDEX saved_by_folder ON saved (folder_id)
 """
 
-LIBRARY = FileFormat(int.from_bytes(b"LDlb"), (_VERSION_1, _VERSION_2))
+LIBRARY = FileFormat(int.from_bytes(b"LDlb"), (_VERSION_1, _VERSION_2), mend=late_indexes.mend)

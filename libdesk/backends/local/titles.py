@@ -1,18 +1,17 @@
 """Writing titles: telling a new record from a new version of an old one."""
 
-import hashlib
 import sqlite3
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ...formats import bib
 from ...model import barcodes
-from ...model.callnumbers import key_parts
-from ...model.catalog import By, Holding, Title
+from ...model.catalog import Holding
 from ...model.imports import Identity
 from ...model.marc import MarcRecord
 from ...model.text import fold
-from . import rows
+from . import drafts, rows
+from .drafts import TITLE_COLUMNS, Draft
 
 
 class StoredTitle(NamedTuple):
@@ -25,28 +24,29 @@ class TitleWriter:
     def __init__(self, db: sqlite3.Connection, run: int) -> None:
         self._db = db
         self._run = run
-        self._languages = {""}
+        self._languages: set[object] = set()
+        self._words: dict[int, bib.Words] = {}
         self.written = self.updated = 0
 
     def put(
-        self, record: MarcRecord, holdings: Sequence[Holding], origin: str, notes: list[str]
+        self,
+        record: MarcRecord,
+        holdings: Sequence[Holding],
+        origin: str,
+        notes: list[str],
+        draft: Draft | None = None,
     ) -> StoredTitle:
-        title = bib.describe(record)
-        numbers = bib.standard_numbers(record)
-        system = bib.system_number(record)
-        control = title.id or system or _fingerprint(record, title)
-        namesakes = self._namesakes(control, system)
-        same = None
-        if namesakes:
-            labels = (item.barcode for holding in holdings for item in holding.items)
-            identity = _identity(record, labels)
-            same = next((row for row in namesakes if self._is_same(row, identity)), None)
-        values = self._values(record, title, origin)
+        """`draft` saves working it out again."""
+        draft = draft or drafts.drafts([record], [holdings])[0]
+        control, values = draft.control, dict(zip(TITLE_COLUMNS, draft.values, strict=True))
+        namesakes = self._namesakes(control, draft.system)
+        same = self._same(namesakes, draft, record, holdings)
+        values |= {"origin": origin, "run": self._run}
         if same:
             stored = StoredTitle(same["id"], same["ref"])
-            if fold(same["title"]) != fold(title.title):
+            if fold(same["title"]) != fold(str(values["title"])):
                 notes.append(
-                    f"Title {stored.ref} was “{same['title']}” and is now “{title.title}”."
+                    f"Title {stored.ref} was “{same['title']}” and is now “{values['title']}”."
                 )
             self.touch(stored.key)
             rows.update(self._db, "titles", stored.key, values)
@@ -55,20 +55,35 @@ class TitleWriter:
             ref = self._free_ref(control) if namesakes else control
             if ref != control:
                 notes.append(
-                    f"“{title.title}” has the same control number ({control}) as "
+                    f"“{values['title']}” has the same control number ({control}) as "
                     f"“{namesakes[0]['title']}”. Both are kept; this one has the id {ref}."
                 )
             key = rows.insert(self._db, "titles", {"ref": ref, **values})
             stored = StoredTitle(key, ref, is_new=True)
             self.written += 1
-        found: set[tuple[str, str]] = set(numbers)
-        found.update(
-            (By.BIB, other) for other in (control, system) if other not in ("", stored.ref)
+        numbers = {*draft.numbers, *[("bib", control)] * (control != stored.ref)}
+        self._db.executemany(
+            "INSERT INTO numbers VALUES (?, ?, ?)", [(stored.key, *number) for number in numbers]
         )
-        if not holdings:
-            found.update(("call", key_parts(*number)[1]) for number in bib.call_numbers(record))
-        self._index(stored.key, record, found)
+        if not same or same["marc"] != draft.marc:
+            self._db.execute("REPLACE INTO records VALUES (?, ?)", (stored.key, draft.marc))
+            self.index(stored.key, draft)
         return stored
+
+    def index(self, key: int, draft: Draft) -> None:
+        """The words wait for `flush`: FTS5 writes a segment each time another table is written."""
+        self._words[key] = draft.words
+        self._languages.add(draft.values[0])
+
+    def flush(self) -> None:
+        """Must be called before the transaction ends."""
+        languages = [(code,) for code in self._languages if code]
+        self._db.executemany("INSERT OR IGNORE INTO languages VALUES (?)", languages)
+        self._db.executemany(
+            "REPLACE INTO words (rowid, title, author, subject, other) VALUES (?, ?, ?, ?, ?)",
+            ((key, *words) for key, words in sorted(self._words.items())),
+        )
+        self._words.clear()
 
     def touch(self, key: int) -> None:
         """Count a title that is already there as part of this import."""
@@ -84,20 +99,32 @@ class TitleWriter:
 
     def _namesakes(self, control: str, system: str = "") -> list[sqlite3.Row]:
         return self._db.execute(
-            "SELECT id, ref, title, run FROM titles WHERE ref = ?1 OR id IN "
+            "SELECT id, ref, title, run, marc FROM titles JOIN records ON title_id = id "
+            "WHERE ref = ?1 OR id IN "
             "(SELECT title_id FROM numbers WHERE kind = 'bib' AND value IN (?1, ?2)) ORDER BY id",
             (control, system),
         ).fetchall()
 
+    def _same(
+        self,
+        namesakes: list[sqlite3.Row],
+        draft: Draft,
+        record: MarcRecord,
+        holdings: Sequence[Holding],
+    ) -> sqlite3.Row | None:
+        if unchanged := next((row for row in namesakes if row["marc"] == draft.marc), None):
+            return unchanged
+        labels = (item.barcode for holding in holdings for item in holding.items)
+        identity = _identity(record, labels) if namesakes else None
+        return next((row for row in namesakes if identity and self._is_same(row, identity)), None)
+
     def _is_same(self, row: sqlite3.Row, identity: Identity) -> bool:
-        key = (row["id"],)
-        marc = self._db.execute("SELECT marc FROM records WHERE title_id = ?", key).fetchone()[0]
         labels = self._db.execute(
             "SELECT barcode FROM title_holdings l JOIN items i USING (holding_id) "
             "JOIN barcodes ON item_id = i.id WHERE l.title_id = ?",
-            key,
+            (row["id"],),
         )
-        stored = _identity(MarcRecord.unpack(marc), (label[0] for label in labels))
+        stored = _identity(MarcRecord.unpack(row["marc"]), (label[0] for label in labels))
         return identity.same_as(stored, in_one_import=row["run"] == self._run)
 
     def _free_ref(self, control: str) -> str:
@@ -106,38 +133,6 @@ class TitleWriter:
             number += 1
             ref = f"{control}~{number}"
         return ref
-
-    def _values(self, record: MarcRecord, title: Title, origin: str) -> dict[str, object]:
-        if title.language not in self._languages:
-            self._languages.add(title.language)
-            self._db.execute("INSERT OR IGNORE INTO languages VALUES (?)", (title.language,))
-        return {
-            "filing_title": bib.filing_title(record)[:120],
-            "year": title.year,
-            "language": title.language,
-            "format": title.format.value,
-            "title": title.title,
-            "author": title.author,
-            "original_title": title.original_title,
-            "edition": title.edition,
-            "imprint": title.imprint,
-            "isbn": title.isbn,
-            "issn": title.issn,
-            "suppressed": title.suppressed,
-            "changed": rows.packed_change(title.changed),
-            "origin": origin,
-            "run": self._run,
-        }
-
-    def _index(self, key: int, record: MarcRecord, numbers: set[tuple[str, str]]) -> None:
-        self._db.execute("REPLACE INTO records VALUES (?, ?)", (key, record.packed()))
-        self._db.execute(
-            "REPLACE INTO words (rowid, title, author, subject, other) VALUES (?, ?, ?, ?, ?)",
-            (key, *bib.words(record)),
-        )
-        self._db.executemany(
-            "INSERT INTO numbers VALUES (?, ?, ?)", [(str(k), value, key) for k, value in numbers]
-        )
 
 
 def _identity(record: MarcRecord, labels: Iterable[str]) -> Identity:
@@ -151,10 +146,3 @@ def _identity(record: MarcRecord, labels: Iterable[str]) -> Identity:
         numbers=frozenset(f"{by} {value}" for by, value in bib.standard_numbers(record)),
         barcodes=frozenset(barcodes.plain(label) for label in labels if label),
     )
-
-
-def _fingerprint(record: MarcRecord, title: Title) -> str:
-    """An id for a record that has none, which comes out the same at every import."""
-    parts = (title.title, title.author, title.edition, title.imprint, title.isbn, title.issn)
-    text = "|".join(map(fold, (*parts, record.leader[6:8], record.first("035").data)))
-    return "x" + hashlib.sha256(text.encode()).hexdigest()[:12]

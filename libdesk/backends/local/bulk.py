@@ -1,0 +1,83 @@
+"""Writing many titles at once. This is for those that share no id or barcode with any other."""
+
+import sqlite3
+from collections import Counter
+from collections.abc import Sequence
+
+from . import rows
+from .copies import CopyWriter
+from .drafts import HOLDING_COLUMNS, ITEM_CODE_COLUMNS, ITEM_COLUMNS, TITLE_COLUMNS, Draft, Values
+from .titles import TitleWriter
+
+# Whether the library has a title id, holding id, item id or barcode `j.value`.
+_IS_KNOWN = (
+    "EXISTS (SELECT 1 FROM titles WHERE ref = j.value) "
+    "OR EXISTS (SELECT 1 FROM numbers n WHERE kind = 'bib' AND n.value = j.value)",
+    "EXISTS (SELECT 1 FROM holdings WHERE ref = j.value)",
+    "EXISTS (SELECT 1 FROM items WHERE ref = j.value)",
+    "EXISTS (SELECT 1 FROM barcodes WHERE plain = j.value)",
+)
+
+
+def contested(db: sqlite3.Connection, drafts: Sequence[Draft]) -> set[int]:
+    """The places of the drafts that must be compared with another title, one at a time."""
+    holdings = [(n, holding) for n, draft in enumerate(drafts) for holding in draft.holdings]
+    items = [(n, item) for n, holding in holdings for item in holding[3]]
+    claims = (
+        [(n, key) for n, d in enumerate(drafts) for key in {d.control, d.system} if key],
+        [(n, holding[0]) for n, holding in holdings if holding[0]],
+        [(n, item[0]) for n, item in items if item[0]],
+        [(n, label[1]) for n, item in items for label in item[3]],
+    )
+    found: set[int] = set()
+    for claimed, is_known in zip(claims, _IS_KNOWN, strict=True):
+        counts = Counter([key for _, key in claimed])
+        sql = f"SELECT value FROM json_each(?) j WHERE {is_known}"
+        known = {row[0] for row in db.execute(sql, (rows.listed(counts),))}
+        # An id with "~" is one that a collision could be given.
+        found.update(n for n, key in claimed if counts[key] > 1 or key in known or "~" in key)
+    return found
+
+
+def write(
+    db: sqlite3.Connection,
+    drafts: Sequence[Draft],
+    run: int,
+    titles: TitleWriter,
+    copies: CopyWriter,
+) -> None:
+    title_key = db.execute("SELECT coalesce(max(id), 0) FROM titles").fetchone()[0]
+    used = dict(db.execute("SELECT name, seq FROM sqlite_sequence").fetchall())
+    holding_key, item_key = used.get("holdings", 0), used.get("items", 0)
+    new: dict[str, list[Values]] = {table: [] for table in _COLUMNS}
+    for draft in drafts:
+        title_key += 1
+        titles.index(title_key, draft)
+        new["titles"].append((title_key, draft.control, *draft.values, "marc", run))
+        new["records"].append((title_key, draft.marc))
+        new["numbers"] += [(*number, title_key) for number in draft.numbers]
+        for ref, values, place, items in draft.holdings:
+            holding_key += 1
+            new["holdings"].append((holding_key, ref, copies.coded(place), *values, "marc", run))
+            new["title_holdings"].append((title_key, holding_key, run))
+            for ref, values, codes, labels in items:
+                item_key += 1
+                keys = [code and copies.coded(code) for code in codes]
+                new["items"].append((item_key, ref, holding_key, *keys, *values, "marc", run))
+                new["barcodes"] += [(item_key, *label) for label in labels]
+    for table, columns in _COLUMNS.items():
+        rows.insert_many(db, table, columns, new[table])
+    titles.written += len(drafts)
+    copies.holdings += len(new["holdings"])
+    copies.items += len(new["items"])
+
+
+_COLUMNS = {
+    "titles": ("id", "ref", *TITLE_COLUMNS, "origin", "run"),
+    "records": ("title_id", "marc"),
+    "numbers": ("kind", "value", "title_id"),
+    "holdings": ("id", "ref", "location_id", *HOLDING_COLUMNS, "origin", "run"),
+    "title_holdings": ("title_id", "holding_id", "run"),
+    "items": ("id", "ref", "holding_id", *ITEM_CODE_COLUMNS, *ITEM_COLUMNS, "origin", "run"),
+    "barcodes": ("item_id", "barcode", "plain", "active"),
+}

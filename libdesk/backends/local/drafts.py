@@ -1,0 +1,144 @@
+"""A title's rows, worked out without the database, so that another process can do it."""
+
+import hashlib
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ...formats import bib
+from ...model import barcodes
+from ...model.callnumbers import key_parts
+from ...model.catalog import Holding, Item, ItemType, Location, Title
+from ...model.marc import MarcRecord
+from ...model.text import fold
+from . import rows
+
+TITLE_COLUMNS = (
+    "language", "filing_title", "year", "format", "title", "author", "original_title", "edition",
+    "imprint", "isbn", "issn", "suppressed", "changed",
+)  # fmt: skip
+HOLDING_COLUMNS = (
+    "call_number", "scheme", "shelf_prefix", "shelf_key", "summary", "notes", "action_notes",
+    "links", "suppressed", "changed",
+)  # fmt: skip
+ITEM_COLUMNS = (
+    "statuses", "due", "enumeration", "chronology", "copy", "spine_label", "notes", "categories",
+    "changed", "costs",
+)  # fmt: skip
+ITEM_CODE_COLUMNS = ("location_id", "temporary_location_id", "type_id", "temporary_type_id")
+
+Values = tuple[object, ...]
+Code = Location | ItemType | None
+# Plain tuples, which pass between processes several times faster than named ones.
+ItemDraft = tuple[str | None, Values, tuple[Code, ...], list[tuple[str, str, int]]]
+"""Its id, values, codes, and barcodes: each as it is, plain, and whether it is active."""
+HoldingDraft = tuple[str | None, Values, Code, list[ItemDraft]]
+
+
+class Draft(NamedTuple):
+    control: str
+    system: str
+    values: Values
+    marc: str
+    words: bib.Words
+    numbers: list[tuple[str, str]]
+    holdings: list[HoldingDraft]
+
+
+def drafts(records: Sequence[MarcRecord], holdings: Sequence[Sequence[Holding]]) -> list[Draft]:
+    """One step at a time for them all, which the processor's caches make a third quicker."""
+    titles, systems = list(map(bib.describe, records)), list(map(bib.system_number, records))
+    controls = [
+        title.id or system or _fingerprint(record, title)
+        for record, title, system in zip(records, titles, systems, strict=True)
+    ]
+    columns = (
+        controls,
+        systems,
+        list(map(_title_values, records, titles)),
+        [record.packed() for record in records],
+        list(map(bib.words, records)),
+        list(map(_numbers, records, controls, systems, holdings)),
+        [list(map(_holding, own)) for own in holdings],
+    )
+    return list(map(Draft, *columns))
+
+
+def _numbers(
+    record: MarcRecord, control: str, system: str, holdings: Sequence[Holding]
+) -> list[tuple[str, str]]:
+    numbers = [(str(kind), value) for kind, value in bib.standard_numbers(record)]
+    if system not in ("", control):
+        numbers.append(("bib", system))
+    if not holdings:
+        numbers += {("call", key_parts(*number)[1]) for number in bib.call_numbers(record)}
+    return numbers
+
+
+def _title_values(record: MarcRecord, title: Title) -> Values:
+    return (
+        title.language,
+        bib.filing_title(record)[:120],
+        title.year,
+        str(title.format),
+        title.title,
+        title.author,
+        title.original_title,
+        title.edition,
+        title.imprint,
+        title.isbn,
+        title.issn,
+        int(title.suppressed),
+        rows.packed_change(title.changed),
+    )
+
+
+def _holding(holding: Holding) -> HoldingDraft:
+    items = list(map(_item, holding.items))
+    return holding.id or None, holding_values(holding), holding.location, items
+
+
+def holding_values(holding: Holding) -> Values:
+    return (
+        holding.call_number,
+        holding.scheme and str(holding.scheme),
+        *key_parts(holding.call_number, holding.scheme),
+        *map(rows.packed, (holding.summary, holding.notes, holding.action_notes, holding.links)),
+        int(holding.suppressed),
+        rows.packed_change(holding.changed),
+    )
+
+
+def item_values(item: Item) -> Values:
+    return (
+        rows.status_bits(item.statuses),
+        item.due and item.due.isoformat(),
+        item.enumeration,
+        item.chronology,
+        item.copy,
+        item.spine_label,
+        rows.packed(item.notes),
+        rows.packed(item.categories),
+        rows.packed_change(item.changed),
+        rows.packed(item.costs),
+    )
+
+
+def item_codes(item: Item) -> tuple[Code, ...]:
+    return (
+        item.permanent_location,
+        item.temporary_location,
+        item.permanent_type,
+        item.temporary_type,
+    )
+
+
+def _item(item: Item) -> ItemDraft:
+    labels = [(each.value, barcodes.plain(each.value), int(each.active)) for each in item.barcodes]
+    return item.id or None, item_values(item), item_codes(item), labels
+
+
+def _fingerprint(record: MarcRecord, title: Title) -> str:
+    """An id for a record that has none, which comes out the same at every import."""
+    parts = (title.title, title.author, title.edition, title.imprint, title.isbn, title.issn)
+    text = "|".join(map(fold, (*parts, record.leader[6:8], record.first("035").data)))
+    return "x" + hashlib.sha256(text.encode()).hexdigest()[:12]

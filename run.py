@@ -4,6 +4,7 @@
 python3 run.py              open the window
 python3 run.py test [...]   run the tests
 python3 run.py lint         run ruff, mypy and import-linter
+python3 run.py bench        measure libdesk beside its peers
 python3 run.py ...          anything else goes to the libdesk command
 """
 
@@ -40,17 +41,18 @@ def set_up(extra: str) -> None:
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("libdesk needs Python 3.11 or later.")
-    task = arguments[0] if arguments[:1] in (["test"], ["lint"]) else ""
-    set_up(task)
+    task = arguments[0] if arguments[:1] in (["test"], ["lint"], ["bench"]) else ""
+    set_up("test" if task == "bench" else task)
     if task == "lint":
         commands = (linter.split() for linter in LINTERS)
         return max(subprocess.call([BIN / name, *rest], cwd=ROOT) for name, *rest in commands)
-    if task == "test" or not set(arguments) - {"--sample"}:
+    if task or not set(arguments) - {"--sample"}:
         advice = runpy.run_path(str(ROOT / "ui" / "system.py"))["install_libraries"]()
         if advice and task:
             print(advice, file=sys.stderr)
-    if task == "test":
-        return subprocess.call([PYTHON, "-m", "pytest", *arguments[1:]], cwd=ROOT)
+    if task:
+        module = "pytest" if task == "test" else "tests.benchmarks"
+        return subprocess.call([PYTHON, "-m", module, *arguments[1:]], cwd=ROOT)
     os.environ["LIBDESK_COMMAND"] = "py run.py" if os.name == "nt" else "python3 run.py"
     command = [PYTHON, "-P", "-m", "libdesk_ui", *arguments]
     if os.name != "nt":

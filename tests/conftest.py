@@ -115,10 +115,7 @@ def voyager(shared_sample, monkeypatch):
     server = oracle.Voyager()
     voyager_data.stock(server, shared_sample)
     server.relay = Relay(server.port)
-    server.config = (
-        f'[desk]\ncatalog = "voyager"\n[voyager]\ndsn = "127.0.0.1:{server.relay.port}/VGER"\n'
-        f'user = "{oracle.USER}"\nschema = "{oracle.SCHEMA}"\n'
-    )
+    server.config = server.settings(server.relay.port)
     yield server
     server.relay.stop()
     server.close()

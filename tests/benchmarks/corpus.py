@@ -4,7 +4,7 @@ import random
 from functools import cache
 from itertools import accumulate
 
-from tests.support import raw
+from tests.support import book, marcxml, raw
 
 COMMON = """the of and in a to for on history united states study new world american social report
     from life science art war law with modern education development national theory politics
@@ -27,6 +27,14 @@ def barcode(title, copy=0):
     return f"3{title:012}{copy}"
 
 
+def serial(items):
+    """As MARCXML, since it is too long for a binary record."""
+    issues = (
+        f"876    $0S$aS{n}$pS{n}$3v.{n // 12 + 1} no.{n % 12 + 1}" for n in range(1, items + 1)
+    )
+    return marcxml(book("serial", "A long run", "852 0  $0S$bloc1$hAP2$i.A1", *issues))
+
+
 def records(count):
     """1.5 items a title, as Voyager exports them. One record in eight has accented letters."""
     rng, words = random.Random(2), vocabulary()
@@ -42,14 +50,15 @@ def records(count):
 
     for n in range(1, count + 1):
         year, accent = rng.randint(1900, 2026), "é" * (n % 8 == 0)
-        author = name(accent)
+        author, scattered = name(accent), n * 7_368_787 % 10**9
         letters = rng.choice("BDEFGHJKLMNPQRT") + rng.choice("ABCDEFRS")
         mark = (f"{letters}{rng.randint(1, 9999)}", f".{author[0]}{rng.randint(11, 999)} {year}")
         language = rng.choices(["eng", "ger", "fre", "spa", "rus"], [14, 2, 2, 1, 1])[0]
         lines = [
             f"001 {n}", "003 XX", "005 20200101120000.0",
             f"008 200101s{year}    nyua     b    001 0 {language} d",
-            f"010   $a  {n:08}", f"020   $a978{n:010} (pbk.)", f"035   $a(OCoLC){n + 10**7}",
+            f"010   $a  {n:08}", f"020   $a978{scattered:010} (pbk.)",
+            f"035   $a(OCoLC){scattered + 1}",
             "040   $aXX$beng$erda$cXX$dYY$dZZ", "042   $apcc", "043   $an-us---",
             f"050 00$a{mark[0]}$b{mark[1]}", f"082 00$a{n % 1000:03}.{n % 97}$223",
             f"100 1 $a{author},$d{year - 50}-$eauthor.",

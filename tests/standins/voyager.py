@@ -54,6 +54,13 @@ class Voyager:
         self.port = self._server.port
         threading.Thread(target=self._server.serve_forever, daemon=True).start()
 
+    @staticmethod
+    def settings(port):
+        return (
+            f'[desk]\ncatalog = "voyager"\n[voyager]\ndsn = "127.0.0.1:{port}/VGER"\n'
+            f'user = "{USER}"\nschema = "{SCHEMA}"\n'
+        )
+
     def add(self, table, **values):
         """Text is stored as Windows-1252, and bytes as they are. Oracle has no empty string."""
         marks = ", ".join("?" * len(values))

@@ -1,5 +1,6 @@
 """The Search page."""
 
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
@@ -170,7 +171,7 @@ class SearchPage(QWidget):
             else:
                 self.summary.setText(f"The rest could not be fetched. {reason}")
 
-        work = partial(self._session.desk.searching.search, query, page)
+        work = partial(self._session.desk.searching.search, replace(query, in_haste=True), page)
         self._session.tasks.read(self, work, partial(self._show, query, page), failed)
 
     def _show(self, query: Query, page: int, results: Results) -> None:
@@ -180,8 +181,10 @@ class SearchPage(QWidget):
         elif results.hits:
             rows.reset(results.hits)
             self._body.setCurrentWidget(self._results)
-            found = f"{counted(results.total, 'title')} found by {results.matched_by}."
-            self.summary.setText(joined(found, results.notice))
+            self._summarise(results)
+            if not results.is_counted:
+                work = partial(self._session.desk.searching.search, query)
+                self._session.tasks.read(self.summary, work, self._summarise)
             self.table.point_at(0)
             self._open()
         else:
@@ -192,8 +195,14 @@ class SearchPage(QWidget):
         if results.hits and len(rows.values) < results.total:
             self.table.expect_more(partial(self._fetch, query, page + 1))
 
+    def _summarise(self, results: Results) -> None:
+        self._session.tasks.cancel(self.summary)
+        found = f"{counted(results.total, 'title')} found by {results.matched_by}."
+        self.summary.setText(joined("More than" * (not results.is_counted), found, results.notice))
+
     def _show_nothing(self, heading: str, advice: str) -> None:
         self._session.tasks.cancel(self)
+        self._session.tasks.cancel(self.summary)
         self.table.rows.reset()
         self.summary.clear()
         if self.isVisible():

@@ -18,13 +18,15 @@ class Query:
     year_from: int | None = None
     year_to: int | None = None
     available: bool = False
+    in_haste: bool = False
+    """The first page may come before a very large total has been counted."""
 
     def used(self) -> set[str]:
         """The names of the parts that are filled in."""
-        return {part.name for part in fields(self) if getattr(self, part.name)}
+        return {name for name in QUERY_PARTS if getattr(self, name)}
 
 
-QUERY_PARTS = frozenset(part.name for part in fields(Query))
+QUERY_PARTS = frozenset(part.name for part in fields(Query)) - {"in_haste"}
 TEXT_PARTS = frozenset({"words", "title", "author", "subject"})
 
 
@@ -65,6 +67,8 @@ class Results:
     hits: tuple[Hit, ...] = ()
     matched_by: str = "words"
     notice: str = ""
+    is_counted: bool = True
+    """If not, there are more than `total`."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -56,11 +56,14 @@ def searching(bench):
     is_met = statistics.median(ours) <= statistics.median(theirs)
     what = f"Search, {bench.small:,} titles"
     bench.report(what, spread(ours), f"Zebra {spread(theirs)}", "median no slower", is_met)
-    ours = _search(bench.library(bench.large), asked)
-    slowest = f"slowest {max(ours):.0f} ms, for “{asked[ours.index(max(ours))]}”"
-    bench.report(
-        f"Search, {bench.large:,} titles", spread(ours), slowest, "p95 50 ms", p95(ours) <= 50
-    )
+    for in_haste, what in (
+        (True, "the window's first answer, counting up to 100,000 hits"),
+        (False, "with every hit counted"),
+    ):
+        ours = _search(bench.library(bench.large), asked, in_haste)
+        slowest = f"slowest {max(ours):.0f} ms, for “{asked[ours.index(max(ours))]}”"
+        what = f"Search, {bench.large:,} titles: {what}"
+        bench.report(what, spread(ours), slowest, "p95 50 ms", p95(ours) <= 50)
 
 
 def queries():
@@ -87,7 +90,7 @@ def queries():
     )
 
 
-def _search(home, asked):
+def _search(home, asked, in_haste=False):
     os.environ["LIBDESK_HOME"] = str(home)
     with closing(Desk()) as desk:
         # The file is read once, so that the disk's cache is as warm for this as for Zebra.
@@ -98,7 +101,7 @@ def _search(home, asked):
         times = []
         for words in asked:
             started = time.perf_counter()
-            desk.searching.search(Query(words))
+            desk.searching.search(Query(words, in_haste=in_haste))
             times.append(1000 * (time.perf_counter() - started))
     return times
 

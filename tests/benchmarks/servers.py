@@ -77,7 +77,7 @@ def serving(bench):
         rate, has_errors = load(port)
     bench.report(
         f"`libdesk serve`, 8 clients, {bench.large:,} titles",
-        f"{rate:,.0f} a second: {rate / constant:.2f} of it, {'with' if has_errors else 'no'} errors",
+        f"{rate:,.0f} a second: {rate / constant:.2f} of it" + ", with errors" * has_errors,
         f"a constant: {constant:,.0f} a second",
         "a third, no errors",
         rate >= constant / 3 and not has_errors,

@@ -87,6 +87,18 @@ def test_pages_cover_every_hit_once_and_the_best_comes_first(desk, load):
     assert all(int(ref) >= 1000 for ref in found[:200])
 
 
+def test_a_large_library_gives_the_same_answers(sample, monkeypatch):
+    asked = [Query(w) for w in ("relativ", "the histor", "преступ", "natur* of", "zzzz", "gödel e")]
+    asked.append(Query(title="orig", author="darw"))
+    usual = list(map(sample.searching.search, asked))
+    monkeypatch.setattr("libdesk.backends.local.word_search.LARGE_LIBRARY", 0)
+    assert list(map(sample.searching.search, asked)) == usual
+    monkeypatch.setattr("libdesk.backends.local.word_search.COUNTED_AT_ONCE", 30)
+    hasty, whole = (sample.searching.search(Query("the", in_haste=each)) for each in (True, False))
+    assert (hasty.total, hasty.is_counted, hasty.hits) == (30, False, whole.hits)
+    assert whole.total > 30
+
+
 def test_a_title_with_no_holdings_is_found_by_its_own_call_number(desk, load):
     load([book(1, "Report", "086 0  $aHE 20.7002:C 81/2")])
     assert titles(desk, "HE 20.7002:C 81") == ["Report"]

@@ -2,6 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from ...model import barcodes
 from ...model.callnumbers import key_parts
@@ -15,7 +16,7 @@ from ...model.shelf_order import MOST_IN_A_SPAN, check_span
 from ...model.text import counted
 from . import search
 from .database import Database
-from .rows import IN_LIST, Reader, listed, row_id
+from .rows import IN_LIST, Reader, column, listed, row_id
 
 _TITLES_OF_ITEMS = "SELECT title_id FROM items i JOIN title_holdings USING (holding_id) WHERE i.id "
 
@@ -70,7 +71,7 @@ class LocalCatalog:
             )
             before = db.execute(side.format("<", "DESC"), (*here, reach)).fetchall()
             after = db.execute(side.format(">=", "ASC"), (*here, reach + 1)).fetchall()
-            return [search.hit(db, title, key) for key, title in [*reversed(before), *after]]
+            return [search.hits(db, [title], key)[0] for key, title in [*reversed(before), *after]]
 
     def spanning(self, holdings: Sequence[Holding], location: str) -> list[Title]:
         keys = [key_parts(holding.call_number, holding.scheme)[1] for holding in holdings]
@@ -93,9 +94,7 @@ class LocalCatalog:
 
 
 def title_keys(db: sqlite3.Connection, by: By, values: Sequence[str]) -> list[int]:
-    def keys(sql: str, *parameters: object) -> list[int]:
-        return [row[0] for row in db.execute(sql, parameters)]
-
+    keys = partial(column, db)
     if by is By.BARCODE:
         sql = f"{_TITLES_OF_ITEMS} IN (SELECT item_id FROM barcodes WHERE plain {IN_LIST})"
         return keys(sql, listed(map(barcodes.plain, values)))

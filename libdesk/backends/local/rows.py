@@ -3,6 +3,7 @@
 import json
 import sqlite3
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cache
 from itertools import chain
@@ -23,6 +24,7 @@ from ...model.status import ON_LOAN, SHELVED, UNAVAILABLE, Status
 from ...model.text import from_iso
 
 _BETWEEN = "\x1f"
+LAST_CHARACTER = "\U0010ffff"
 _ROWS_PER_STATEMENT = 50
 _ITEM_COLUMNS = (
     "id, ref, enumeration, chronology, copy, statuses, due, location_id, temporary_location_id, "
@@ -30,6 +32,25 @@ _ITEM_COLUMNS = (
 )
 IN_LIST = "IN (SELECT value FROM json_each(?))"
 """Takes `listed(values)`, so that one prepared statement serves any number of them."""
+
+
+@dataclass
+class Filter:
+    """Conditions on `titles t`."""
+
+    conditions: list[str] = field(default_factory=list)
+    values: list[object] = field(default_factory=list)
+
+    def add(self, condition: str, *values: object) -> None:
+        self.conditions.append(condition)
+        self.values += values
+
+    def __str__(self) -> str:
+        return " AND ".join(self.conditions) or "1"
+
+
+def column(db: sqlite3.Connection, sql: str, *values: object) -> list[int]:
+    return [row[0] for row in db.execute(sql, values)]
 
 
 def listed(values: Iterable[object]) -> str:

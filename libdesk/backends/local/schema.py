@@ -192,6 +192,7 @@ ALTER TABLE items ADD costs TEXT NOT NULL DEFAULT '';
 -- Fewer, larger segments make an import much quicker.
 INSERT INTO words (words, rank) VALUES ('hashsize', 33554432);
 INSERT INTO words (words, rank) VALUES ('automerge', 8);
+CREATE VIRTUAL TABLE vocabulary USING fts5vocab (words, instance);
 
 -- In the order of their titles, so that an import only adds at the end.
 CREATE TABLE numbered (

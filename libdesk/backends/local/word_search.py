@@ -1,0 +1,150 @@
+"""Finding and ranking titles by their words.
+
+Scoring every hit of a common word would take too long in a large library. So the likeliest hits
+are gathered in tiers of bounded size and ranked, and the rest follow in the order they were added.
+"""
+
+import sqlite3
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ...model.search import Query
+from ...model.text import fold, without_article
+from .rows import IN_LIST, LAST_CHARACTER, Filter, column, listed
+
+TIER_SIZE = 200
+COUNTED_AT_ONCE = 100_000
+"""Counting this many hits takes about 10 ms. With a filter, a tenth as many take as long."""
+LARGE_LIBRARY = 200_000
+_MOST_ENDINGS = 16
+_LONGEST_INDEXED_PREFIX = 3
+_COLUMNS = ("title", "author", "subject", "other")
+_OPERATORS = frozenset({"AND", "&"})
+
+
+class Term(NamedTuple):
+    """Folding leaves only letters and digits, so nothing typed can act as FTS syntax."""
+
+    phrase: str
+    is_open: bool
+    column: str = ""
+
+
+class WordSearch:
+    def __init__(self, db: sqlite3.Connection, query: Query, where: Filter) -> None:
+        self._db = db
+        self._where = where
+        self._text = query.words or query.title
+        self._main = _terms(self._text, "" if query.words else "title")
+        self._others = [
+            term
+            for name in ("title", "author", "subject")[not query.words :]
+            for term in _terms(getattr(query, name), name)
+        ]
+        self._spelled = {term: self._spell(term) for term in (*self._main, *self._others)}
+        self.match = self._expression([*self._main, *self._others])
+        join = "CROSS JOIN titles t ON t.id = words.rowid" if where.conditions else ""
+        self._source = f"FROM words {join} WHERE words MATCH ? AND {where}"
+
+    def count(self, *, at_once: bool) -> tuple[int, bool]:
+        """With whether that is all of them."""
+        most = COUNTED_AT_ONCE // (10 if self._where.conditions else 1)
+        source = f"FROM (SELECT 1 {self._source} LIMIT {most + 1})" if at_once else self._source
+        (total,) = self._keys(f"SELECT count(*) {source}", self.match)
+        return (most, False) if at_once and total > most else (total, True)
+
+    def page(self, total: int, offset: int, limit: int) -> list[int]:
+        ranked: dict[int, None] = {}
+        for keys in self._tiers():
+            ranked |= dict.fromkeys(self._closest_first([k for k in keys if k not in ranked]))
+            # Later tiers only add to the end, so a page that is full needs none of them.
+            if len(ranked) >= min(total, offset + limit, TIER_SIZE):
+                break
+        page = list(ranked)[offset : offset + limit]
+        if len(page) < limit and total > len(ranked):
+            rest = f"SELECT words.rowid {self._source} AND words.rowid NOT {IN_LIST}"
+            window = (listed(ranked), limit - len(page), max(0, offset - len(ranked)))
+            page += self._keys(f"{rest} LIMIT ? OFFSET ?", self.match, *window)
+        return page
+
+    def _tiers(self) -> Iterator[list[int]]:
+        yield self._titled()
+        whole = self._expression([term._replace(is_open=False) for term in self._main])
+        begun, others = self._expression(self._main), self._expression(self._others)
+        narrower = (
+            f"title:({whole})",
+            f"{{title author}}:({whole})",
+            f"{{title author}}:({begun})",
+        )
+        expressions = [f"{each} AND {others}" if others else each for each in (*narrower, whole)]
+        for expression in dict.fromkeys([*expressions * bool(whole), self.match]):
+            yield self._keys(f"SELECT words.rowid {self._source} LIMIT {TIER_SIZE}", expression)
+
+    def _titled(self) -> list[int]:
+        """Titles that are these very words, or begin with them."""
+        keys = []
+        for start in sorted({fold(self._text), without_article(fold(self._text))} - {""}):
+            found = self._db.execute(
+                f"SELECT t.id, {', '.join(f'w.{name}' for name in _COLUMNS)} FROM titles t "
+                "CROSS JOIN words w ON w.rowid = t.id WHERE filing_title BETWEEN ? AND ? "
+                f"AND {self._where} ORDER BY filing_title LIMIT 25",
+                (start, f"{start} {LAST_CHARACTER}", *self._where.values),
+            )
+            keys += [row[0] for row in found if all(_is_in(term, row) for term in self._spelled)]
+        return keys
+
+    def _closest_first(self, keys: list[int]) -> list[int]:
+        """The shorter a title, the more of it the words are. Then the newest edition."""
+        sql = (
+            f"SELECT id FROM titles WHERE id {IN_LIST} ORDER BY length(filing_title), year DESC, id"
+        )
+        return keys and column(self._db, sql, listed(keys))
+
+    def _keys(self, sql: str, expression: str, *more: object) -> list[int]:
+        return column(self._db, sql, expression, *self._where.values, *more)
+
+    def _expression(self, terms: Sequence[Term]) -> str:
+        return " AND ".join(
+            f"{term.column}:" * bool(term.column) + self._spelled.get(term, f'"{term.phrase}"')
+            for term in terms
+        )
+
+    def _spell(self, term: Term) -> str:
+        """FTS5 reads every hit of a long prefix before it gives the first, so in a large library
+        the few words that it stands for are named instead."""
+        start, db = term.phrase, self._db
+        if not term.is_open:
+            return f'"{start}"'
+        is_one_word = len(start) > _LONGEST_INDEXED_PREFIX and " " not in start
+        if is_one_word and (column(db, "SELECT max(id) FROM titles")[0] or 0) > LARGE_LIBRARY:
+            sql = "SELECT term FROM vocabulary WHERE term >= ? LIMIT 1"
+            words = [start]
+            while len(words) <= _MOST_ENDINGS:
+                row = db.execute(sql, (f"{words[-1]} ",)).fetchone()
+                if not (row and row[0].startswith(start)):
+                    return "({})".format(" OR ".join(f'"{word}"' for word in words))
+                words.append(row[0])
+        return f'"{start}"*'
+
+
+def _terms(text: str, name: str) -> list[Term]:
+    terms: list[tuple[str, bool]] = []
+    for index, part in enumerate(text.replace("“", '"').replace("”", '"').split('"')):
+        if index % 2:
+            terms.append((fold(part), False))
+        else:
+            words = [word for word in part.split() if word not in _OPERATORS] or part.split()
+            terms += [(fold(word), word.endswith("*")) for word in words]
+    terms = [term for term in terms if term[0]]
+    if terms and not text.endswith((" ", '"', "”")):
+        terms[-1] = (terms[-1][0], True)
+    # One letter alone starts too many words to be worth listing.
+    is_lone_letter = len(terms) == 1 and len(terms[0][0]) == 1
+    return [Term(phrase, is_open and not is_lone_letter, name) for phrase, is_open in terms]
+
+
+def _is_in(term: Term, row: sqlite3.Row) -> bool:
+    """Asking FTS5 about one row costs as much as a whole search."""
+    wanted = f" {term.phrase}{'' if term.is_open else ' '}"
+    names = [term.column] if term.column else _COLUMNS
+    return any(wanted in f" {' '.join(row[name].split())} " for name in names)

@@ -1,25 +1,31 @@
 """What the services need from a back end. Any call may raise a DeskError."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from datetime import date, datetime, tzinfo
-from typing import Any, Protocol
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol
 
-from .model.accounts import Account, Loan, Renewal
 from .model.catalog import By, Copy, Holding, Title
-from .model.checks import Check
-from .model.circulation import Deed, Result
-from .model.copies import CopyRecord, Form, Found, Version
-from .model.eshelf import Batch, Folder, Owner, View
-from .model.imports import Report
 from .model.marc import MarcRecord
-from .model.outbox import Letter
-from .model.patrons import Credentials, Patron
-from .model.places import Place
-from .model.requests import Choice, Options, Order, Request, Slot
-from .model.scans import Mode, Scan
-from .model.search import Choices, Hit, Query, Results
-from .model.union import Codes, Stock, UnionQuery, Work, Works
+
+# Making their classes would slow every start.
+if TYPE_CHECKING:
+    from .model.accounts import Account, Loan, Renewal
+    from .model.checks import Check
+    from .model.circulation import Deed, Result
+    from .model.copies import CopyRecord, Form, Found, Version
+    from .model.eshelf import Batch, Folder, Owner, View
+    from .model.imports import Report
+    from .model.outbox import Letter
+    from .model.patrons import Credentials, Patron
+    from .model.places import Place
+    from .model.requests import Choice, Options, Order, Request, Slot
+    from .model.scans import Mode, Scan
+    from .model.search import Choices, Hit, Query, Results
+    from .model.union import Codes, Stock, UnionQuery, Work, Works
 
 Drafter = Callable[[Sequence[MarcRecord], Sequence[Sequence[Holding]]], Sequence[Any]]
 
@@ -327,3 +333,28 @@ class UnionCatalog(Protocol):
     def work(self, work_id: str) -> Work | None: ...
 
     def stock(self, work_id: str) -> list[Stock]: ...
+
+
+class Safe(Protocol):
+    @property
+    def has_library(self) -> bool: ...
+
+    def copy_to(self, path: Path) -> None:
+        """The file appears only once it is whole and sound."""
+
+    def restore(self, backup: Path, aside: Path) -> None:
+        """The library as it was goes `aside`."""
+
+
+class Contents(Protocol):
+    @property
+    def unchanging(self) -> Callable[[], AbstractContextManager[object]]:
+        """Within it, all that is read is of one moment."""
+
+    def titles(self) -> Iterator[tuple[MarcRecord, Title]]: ...
+
+    def patrons(self) -> list[Patron]: ...
+
+    def loans(self) -> list[tuple[Patron, Loan]]: ...
+
+    def requests(self) -> list[Request]: ...

@@ -1,6 +1,7 @@
 """The command line. It never loads Qt."""
 
 import argparse
+import getpass
 import io
 import json
 import os
@@ -8,7 +9,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from typing import NoReturn
 
-from .. import __version__
+from .. import __version__, secrets
 from ..model.errors import BadInput, DeskError
 from . import (
     catalog,
@@ -16,6 +17,7 @@ from . import (
     copies,
     eshelf,
     importing,
+    keeping,
     patrons,
     places,
     requests,
@@ -45,13 +47,20 @@ def main(arguments: Sequence[str]) -> int:
         for name, value in vars(args).items():
             vars(args)[name] = _as_text(value)
         context = Context(args)
+        secrets.ask = _ask_password if sys.stdin and sys.stdin.isatty() else None
         reply: Reply = args.run(context)
+        context.back_up()
     except DeskError as error:
         warn(f"libdesk: {error}")
         status = Exit.of(error)
         reply = Reply({"error": str(error)}, status=status)
     except KeyboardInterrupt:
         return 130
+    except Exception as error:
+        from .. import faults
+
+        warn(f"libdesk: {(said := faults.report(error))}")
+        reply = Reply({"error": said}, status=Exit.UNREACHABLE)
     finally:
         if context:
             context.close()
@@ -79,7 +88,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for module in (
         *(importing, catalog, scans, circulation, patrons, requests),
-        *(eshelf, copies, places, union, systems),
+        *(eshelf, copies, places, union, keeping, systems),
     ):
         module.register(commands)
     for each in _with_commands(parser):
@@ -91,6 +100,10 @@ def _parser() -> argparse.ArgumentParser:
         ):
             each.add_argument(flag, action="store_true", default=default, help=text)
     return parser
+
+
+def _ask_password(section: str) -> str:
+    return getpass.getpass(f"The keyring has no password for [{section}]. Password: ")
 
 
 def _with_commands(parser: argparse.ArgumentParser) -> Iterator[argparse.ArgumentParser]:

@@ -45,6 +45,7 @@ class Reply:
 class Context:
     def __init__(self, args: argparse.Namespace) -> None:
         self.args = args
+        self.backs_up_after = True
         self._desk: Desk | None = None
 
     def desk(self, *, announce_sample: bool = True) -> "Desk":
@@ -55,6 +56,15 @@ class Context:
             if self._desk.first_run and announce_sample:
                 warn("Using the sample library. “libdesk import FILE” starts your own.")
         return self._desk
+
+    def back_up(self, *, before_change: bool = False) -> None:
+        """The day's automatic backup. Its failure does not undo what the command did."""
+        desk = self._desk
+        if desk and (before_change or (desk.library.was_changed and self.backs_up_after)):
+            try:
+                desk.safekeeping.back_up_if_due()
+            except DeskError as error:
+                warn(f"The daily backup failed. {error}")
 
     def close(self) -> None:
         if self._desk:

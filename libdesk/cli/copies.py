@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from ..model.barcodes import plain
 from ..model.catalog import By
-from ..model.copies import CopyRecord, Form, Part, Piece, Row, Values
+from ..model.copies import CopyRecord, Form, Piece
 from ..model.errors import BadInput, Refused
+from ..model.forms import Part, Row, Values
 from ..model.text import moment
 from .command import Commands, Context, Exit, Reply, add, columns, group, whole_number
 

@@ -34,6 +34,9 @@ def register(commands: Commands) -> None:
 def _import(context: Context) -> Reply:
     args = context.args
     desk = context.desk(announce_sample=False)
+    # An import can overwrite much, and all that it adds is in its files.
+    context.back_up(before_change=True)
+    context.backs_up_after = False
     stop = threading.Event()
     if args.supervised:
         threading.Thread(target=_stop_at_end_of_input, args=(stop,), daemon=True).start()

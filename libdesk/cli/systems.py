@@ -19,7 +19,7 @@ def register(commands: Commands) -> None:
     add(commands, "doctor", _doctor, "check the settings and every system in them")
 
     parser = add(commands, "secret", _secret, "store a system's password in the keyring")
-    parser.add_argument("section", choices=["voyager", "sip2", "metalib", "oclc"])
+    parser.add_argument("section", choices=secrets.SECTIONS)
 
 
 def _serve(context: Context) -> Reply:
@@ -34,7 +34,8 @@ def _serve(context: Context) -> Reply:
             application(VoySearch(desk.lookup)),
             host=host,
             port=port,
-            threads=4,
+            # More threads help only while waiting for a server; otherwise they fight for Python.
+            threads=4 if desk.is_remote or desk.settings.sip2 else 1,
             ident="libdesk",
             max_request_body_size=MAX_REQUEST_SIZE,
             max_request_header_size=MAX_REQUEST_SIZE,

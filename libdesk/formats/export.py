@@ -12,11 +12,13 @@ from . import xml
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 
-def write_table(path: Path, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+def write_table(
+    path: Path, headings: Sequence[str], rows: Iterable[Sequence[str]], *, is_private: bool = False
+) -> None:
     if path.suffix.lower() not in (".csv", ".xlsx"):
         raise BadInput(f"End the name {path.name} in .xlsx or .csv, to say which is wanted.")
     cleaned = ([xml.FORBIDDEN.sub("", cell) for cell in row] for row in chain([headings], rows))
-    with replacing(path) as draft:
+    with replacing(path, is_private=is_private) as draft:
         if path.suffix.lower() == ".xlsx":
             _write_xlsx(draft, cleaned)
             return
@@ -26,11 +28,11 @@ def write_table(path: Path, headings: Sequence[str], rows: Iterable[Sequence[str
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def replacing(path: Path, *, is_private: bool = False) -> Iterator[Path]:
     """A draft that takes the place of `path` once it is whole."""
     draft = path.parent / f".{path.name}.part"
     try:
-        draft.touch()
+        draft.touch(0o600 if is_private else 0o666)
         try:
             yield draft
             draft.replace(path)
@@ -41,6 +43,13 @@ def replacing(path: Path) -> Iterator[Path]:
             f"{path} cannot be written: {error.strerror}. "
             "Close it if another program has it open, or choose another place."
         ) from None
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise BadInput(f"{path} cannot be made: {error.strerror}. Choose another place.") from None
 
 
 def _defused(cell: str) -> str:

@@ -18,6 +18,7 @@ HEADINGS: Headings = {
     "group": ("group", "patrongroup", "patrontype", "category", "categorycode"),
     "email": ("email", "emailaddress", "mail"),
     "expiry": ("expiry", "expires", "expirydate", "expiration", "expirationdate", "dateexpiry"),
+    "block": ("block", "blocks", "blockreason"),
     "institution id": ("institutionid", "studentid", "universityid"),
 }
 _NUMERIC_DATE = re.compile(r"(\d\d?)([/.-]) ?(\d\d?)[/.-] ?(\d{4}|\d\d)\b")
@@ -53,6 +54,7 @@ def read(sheet: Sheet) -> Iterator[Enrolled | Broken]:
                 institution_id=whole_number(cells["institution id"]),
                 expires=_date(cells["expiry"], day_first) if cells["expiry"] else None,
                 notes=(cells["note"],) if cells["note"] else (),
+                blocks=(cells["block"],) if cells["block"] else (),
             )
             yield Enrolled(row.position, patron)
         except BadInput as error:

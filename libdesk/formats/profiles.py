@@ -16,7 +16,7 @@ from ..model.catalog import Holding, Item, ItemType, Location
 from ..model.marc import Field, MarcRecord
 from ..model.status import Status
 from ..model.text import joined
-from . import bib, mfhd
+from . import bib, mfhd, own_export
 
 _SHELF = (Status.NOT_CHARGED,)
 _SIERRA_ITEM_ID = re.compile(r"\.?i\d{5,}x?")
@@ -251,6 +251,7 @@ def _linked_by_id(record: MarcRecord) -> list[Holding]:
 
 
 PROFILES = {
+    "libdesk": Profile(own_export.is_ours, own_export.holdings),
     "alma": Profile(lambda r: any(map(_alma_link, r.all("852"))), _alma),
     "voyager": Profile(lambda r: any(f.get("0") for f in r.all("852")), _linked_by_id),
     "koha": Profile(_koha_items, _koha),

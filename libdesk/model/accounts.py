@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass
 from datetime import date
-from decimal import Decimal
+from typing import TYPE_CHECKING
 
 from .patrons import Patron
 from .requests import Request
+
+if TYPE_CHECKING:
+    from decimal import Decimal
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,7 +22,7 @@ class Loan:
 @dataclass(frozen=True, slots=True)
 class Fine:
     description: str
-    amount: Decimal
+    amount: "Decimal"
 
 
 @dataclass(frozen=True, slots=True)

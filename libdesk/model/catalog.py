@@ -214,6 +214,8 @@ class Copy:
 
 
 def in_volume_order(items: list[Item]) -> tuple[Item, ...]:
+    if len(items) < 2:
+        return tuple(items)
     return tuple(
         sorted(items, key=lambda i: tuple(map(volume_key, (i.enumeration, i.chronology, i.copy))))
     )

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, field
-from difflib import SequenceMatcher
 
 from .text import counted
 
@@ -99,6 +98,8 @@ def _differ(one: object, other: object) -> bool:
 
 
 def alike(one: str, other: str) -> bool:
+    from difflib import SequenceMatcher
+
     shorter, longer = sorted((one, other), key=len)
     if f"{longer} ".startswith(f"{shorter} "):
         return True

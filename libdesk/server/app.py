@@ -56,3 +56,8 @@ def _answer(service: VoySearch, environ: WSGIEnvironment) -> tuple[str, str, byt
     except DeskError as error:
         log.warning("%s", error)
         return "503 Service Unavailable", _TEXT, b"The catalogue cannot answer now. Try again.\n"
+    except Exception as error:
+        from .. import faults
+
+        log.warning("%s", faults.report(error))
+        return "500 Internal Server Error", _TEXT, b"libdesk met a fault of its own.\n"

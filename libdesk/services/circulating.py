@@ -1,6 +1,6 @@
 """Lending, taking back and in-house use, on the local library or through a server."""
 
-import uuid
+import os
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
@@ -56,7 +56,7 @@ class Circulating:
             Patron(patron.id, patron.barcode),
             barcode,
             self._time_of(scan),
-            key=f"{scan.id or uuid.uuid4()} {scan.at.isoformat()}",
+            key=f"{scan.id or os.urandom(16).hex()} {scan.at.isoformat()}",
             title=copy.title.title if copy else barcode,
             item_id=copy.item.id if copy else "",
             override=override,

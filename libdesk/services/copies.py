@@ -8,8 +8,9 @@ from datetime import datetime
 
 from ..model import barcodes, numbers
 from ..model.catalog import By
-from ..model.copies import CopyRecord, Form, Found, Piece, Values, Version
+from ..model.copies import CopyRecord, Form, Found, Piece, Version
 from ..model.errors import BadInput, DeskError, OutcomeUnknown, Refused
+from ..model.forms import Values
 from ..ports import Copies, CopyHistory
 
 PAGE_SIZE = 10

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from ..formats.files import Entry
     from .import_reading import Batch, Drafted
 
-PROFILE_NAMES = ("voyager", "alma", "koha", "sierra", "symphony", "marc21", "none")
+PROFILE_NAMES = ("voyager", "alma", "koha", "sierra", "symphony", "marc21", "libdesk", "none")
 # Short enough that a crash loses little and other writers get their turn.
 _SECONDS_PER_COMMIT = 1.0
 

@@ -13,8 +13,8 @@ from .titles import TitleWriter
 _IS_KNOWN = (
     "EXISTS (SELECT 1 FROM titles WHERE ref = j.value) "
     "OR EXISTS (SELECT 1 FROM numbers n WHERE kind = 'bib' AND n.value = j.value)",
-    "EXISTS (SELECT 1 FROM holdings WHERE ref = j.value)",
-    "EXISTS (SELECT 1 FROM items WHERE ref = j.value)",
+    f"EXISTS (SELECT 1 FROM holdings WHERE {rows.named_by('j.value')})",
+    f"EXISTS (SELECT 1 FROM items WHERE {rows.named_by('j.value')})",
     "EXISTS (SELECT 1 FROM barcodes WHERE plain = j.value)",
 )
 

@@ -46,7 +46,7 @@ class LocalCatalog:
         def intact() -> str:
             with self._database.reading() as db:
                 if db.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
-                    raise StorageError(f"{self._database.path} is damaged. Restore a copy.")
+                    raise StorageError(f"{self._database.path} is damaged. Restore a backup.")
                 titles = db.execute("SELECT count(*) FROM titles").fetchone()[0]
             return f"{counted(titles, 'title')} in {self._database.path}."
 

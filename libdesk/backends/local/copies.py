@@ -14,6 +14,7 @@ _ITEM = (
     f"EXISTS ({_LINKS} AND title_id != :title) AS theirs "
     "FROM items i JOIN holdings h ON h.id = i.holding_id WHERE "
 )
+_EITHER_ID = f"ref = :own_ref OR {rows.named_by(':ref')}"
 _OF_TITLE = "IN (SELECT holding_id FROM title_holdings WHERE title_id = :title)"
 
 
@@ -160,10 +161,10 @@ class CopyWriter:
             return (None if title.is_new else self._db.execute(sql, wanted).fetchone()), None
         found = self._db.execute(
             f"SELECT id, run, ref, id {_OF_TITLE} OR {awaits} AS ours, {same_place} AS is_there "
-            "FROM holdings h WHERE ref IN (:ref, :own_ref) ORDER BY ref DESC",
+            f"FROM holdings h WHERE {_EITHER_ID} ORDER BY ref DESC",
             wanted,
         ).fetchone()
-        if found and found["ref"] == holding.id and not self._is_this_one(found, holding):
+        if found and found["ref"] != wanted["own_ref"] and not self._is_this_one(found, holding):
             return None, f"{holding.id}~{title.ref}"
         return found, holding.id
 
@@ -187,7 +188,7 @@ class CopyWriter:
         if item.id:
             own_ref = f"{item.id}~{title.ref}"
             found = self._db.execute(
-                _ITEM + "i.ref IN (:ref, :own_ref) ORDER BY i.ref DESC",
+                f"{_ITEM} i.id IN (SELECT id FROM items WHERE {_EITHER_ID}) ORDER BY i.ref DESC",
                 {"title": title.key, "ref": item.id, "own_ref": own_ref},
             ).fetchone()
             if found:

@@ -9,8 +9,9 @@ from ...formats import bib
 from ...model import barcodes
 from ...model.callnumbers import Scheme, key_parts
 from ...model.catalog import Action, By, Change, Holding, Item, ItemType, Location
-from ...model.copies import CopyRecord, Form, Found, Piece, Values, single
+from ...model.copies import CopyRecord, Form, Found, Piece, single
 from ...model.errors import BadInput, Refused
+from ...model.forms import Values
 from ...model.status import ON_LOAN, SHELVED, UNAVAILABLE, Status
 from ...model.text import joined
 from . import copy_form, rows

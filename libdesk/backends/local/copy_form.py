@@ -7,8 +7,9 @@ from dataclasses import replace
 from ...model.barcodes import MAX_LENGTH
 from ...model.callnumbers import Scheme
 from ...model.catalog import Holding, Item, Title
-from ...model.copies import COST, Cell, CopyRecord, Form, Part, Piece, Row, filled
+from ...model.copies import COST, CopyRecord, Form, Piece, filled
 from ...model.errors import Refused
+from ...model.forms import Cell, Part, Row
 from ...model.status import Status
 from . import rows
 

@@ -15,8 +15,8 @@ _LOCK_WAIT_SECONDS = 15
 _CURES = {
     "SQLITE_FULL": "The disk is full. Free some space and try again.",
     "SQLITE_BUSY": "Another program is writing to it. Try again when that has finished.",
-    "SQLITE_NOTADB": "It is damaged, or is not a libdesk file. Restore a copy, or move it away.",
-    "SQLITE_CORRUPT": "It is damaged. Restore a copy, or move it away and import again.",
+    "SQLITE_NOTADB": "It is damaged, or is not a libdesk file. Restore a backup, or move it away.",
+    "SQLITE_CORRUPT": "It is damaged. Restore a backup, or move it away and import again.",
     "SQLITE_READONLY": "It cannot be changed. Check the permissions of it and its folder.",
     "SQLITE_CANTOPEN": "It cannot be opened. Check the permissions of it and its folder.",
     "SQLITE_IOERR": "The disk refused to read or write it. Check the disk and its free space.",
@@ -67,6 +67,10 @@ class Database:
             # Closing it under a thread that is still reading would crash the process.
             if not db.in_transaction:
                 db.close()
+
+    @property
+    def was_changed(self) -> bool:
+        return any(db.total_changes for db in self._connections.values())
 
     def give_way(self) -> None:
         """A long task calls this between its transactions, so that others can write."""

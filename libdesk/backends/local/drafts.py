@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...formats import bib
+from ...formats import bib, own_export
 from ...model import barcodes
 from ...model.callnumbers import key_parts
 from ...model.catalog import Holding, Item, ItemType, Location, Title
@@ -39,6 +39,8 @@ class Draft(NamedTuple):
     system: str
     values: Values
     marc: str
+    exported: str
+    """The record as it came, if libdesk had added fields to it."""
     words: bib.Words
     numbers: list[tuple[str, str]]
     holdings: list[HoldingDraft]
@@ -46,7 +48,9 @@ class Draft(NamedTuple):
 
 def drafts(records: Sequence[MarcRecord], holdings: Sequence[Sequence[Holding]]) -> list[Draft]:
     """One step at a time for them all, which the processor's caches make a third quicker."""
-    titles, systems = list(map(bib.describe, records)), list(map(bib.system_number, records))
+    given, records = records, list(map(own_export.original, records))
+    titles = list(map(own_export.described, given, map(bib.describe, records)))
+    systems = list(map(bib.system_number, records))
     controls = [
         title.id or system or _fingerprint(record, title)
         for record, title, system in zip(records, titles, systems, strict=True)
@@ -56,6 +60,7 @@ def drafts(records: Sequence[MarcRecord], holdings: Sequence[Sequence[Holding]])
         systems,
         list(map(_title_values, records, titles)),
         [record.packed() for record in records],
+        ["" if whole is own else whole.packed() for whole, own in zip(given, records, strict=True)],
         list(map(bib.words, records)),
         list(map(_numbers, records, controls, systems, holdings)),
         [list(map(_holding, own)) for own in holdings],
@@ -67,8 +72,7 @@ def _numbers(
     record: MarcRecord, control: str, system: str, holdings: Sequence[Holding]
 ) -> list[tuple[str, str]]:
     numbers = [(str(kind), value) for kind, value in bib.standard_numbers(record)]
-    if system not in ("", control):
-        numbers.append(("bib", system))
+    numbers += [("bib", other) for other in {system, record.control("001")} - {"", control}]
     if not holdings:
         numbers += {("call", key_parts(*number)[1]) for number in bib.call_numbers(record)}
     return numbers

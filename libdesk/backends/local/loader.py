@@ -48,7 +48,7 @@ class LocalLoader:
             self._run = rows.insert(db, "imports", {"started": datetime.now(UTC).isoformat()})
             db.execute("DROP TABLE IF EXISTS temp.revisited")
             db.execute("CREATE TEMP TABLE revisited (title_id INTEGER PRIMARY KEY, depth INTEGER)")
-            db.execute("PRAGMA cache_size = -48000")
+            db.execute("PRAGMA cache_size = -24000")
         self._db = db
         self._late: BaseFileLock | None = None
         self._is_adding = True
@@ -75,7 +75,7 @@ class LocalLoader:
 
     def _merge(self, draft: Draft, profile: str) -> list[str]:
         notes: list[str] = []
-        record = MarcRecord.unpack(draft.marc)
+        record = MarcRecord.unpack(draft.exported or draft.marc)
         holdings = profiles.embedded_holdings(record, profile or "none")[1]
         title = self._titles.put(record, holdings, "marc", notes, draft)
         for holding in holdings:
@@ -137,6 +137,7 @@ class LocalLoader:
             if not report.cancelled:
                 report.removed = self._remove_stale()
             self._remove_emptied()
+            self._reserve_ids()
         self.commit()
         report.records, report.updated = self._titles.written, self._titles.updated
         report.holdings, report.items = self._copies.holdings, self._copies.items
@@ -227,6 +228,16 @@ class LocalLoader:
             [(row["holding_id"],) for row in stale],
         )
         return removed
+
+    def _reserve_ids(self) -> None:
+        """An export brings ids such as L12, which no later row without an id may be shown as."""
+        for table in ("holdings", "items"):
+            self._db.execute(
+                "UPDATE sqlite_sequence SET seq = max(seq, (SELECT "
+                f"coalesce(max(substr(ref, 2) + 0), 0) FROM {table} WHERE ref GLOB 'L[1-9]*' "
+                "AND ref NOT GLOB 'L*[^0-9]*' AND length(ref) < 12)) WHERE name = ?",
+                (table,),
+            )
 
     def _remove_emptied(self) -> None:
         """A brief title goes when its last item has moved to another record."""

@@ -26,10 +26,6 @@ from ...model.text import from_iso
 _BETWEEN = "\x1f"
 LAST_CHARACTER = "\U0010ffff"
 _ROWS_PER_STATEMENT = 50
-_ITEM_COLUMNS = (
-    "id, ref, enumeration, chronology, copy, statuses, due, location_id, temporary_location_id, "
-    "type_id, temporary_type_id, spine_label, notes, categories, changed, costs"
-)
 IN_LIST = "IN (SELECT value FROM json_each(?))"
 """Takes `listed(values)`, so that one prepared statement serves any number of them."""
 
@@ -66,12 +62,26 @@ _CLAIMS_ITEM = (
     "(r.pulled OR (r.state = 'open' AND r.expires >= today() "
     "AND coalesce(date(r.starts), '') <= today()))"
 )
-_REQUEST_STATUSES = {
-    "hold": Status.HOLD_REQUEST,
-    "recall": Status.RECALL_REQUEST,
-    "callslip": Status.CALL_SLIP_REQUEST,
-    "shortloan": Status.SHORT_LOAN_REQUEST,
-}
+_SHELVED_OR_LENT = status_bits(SHELVED | ON_LOAN)
+_CLAIM = f"""CASE
+    WHEN pulled AND state = 'transit' THEN {Status.IN_TRANSIT_ON_HOLD}
+    WHEN pulled THEN {Status.ON_HOLD}
+    WHEN kind = 'hold' THEN {Status.HOLD_REQUEST}
+    WHEN kind = 'recall' THEN {Status.RECALL_REQUEST}
+    WHEN kind = 'callslip' THEN {Status.CALL_SLIP_REQUEST}
+    ELSE {Status.SHORT_LOAN_REQUEST} END"""
+_ITEMS = f"""
+SELECT i.id, ref, enumeration, chronology, copy, statuses, i.due, location_id,
+    temporary_location_id, type_id, temporary_type_id, spine_label, notes, categories, changed,
+    costs,
+    (SELECT group_concat((NOT active) || barcode, char(31)) FROM barcodes WHERE item_id = i.id),
+    (SELECT coalesce(sum(DISTINCT 1 << {_CLAIM}), 0) FROM requests r
+        WHERE ?2 AND r.item_id = i.id AND {_CLAIMS_ITEM}),
+    CASE WHEN l.id THEN (1 << iif(renewals, {Status.RENEWED}, {Status.CHARGED}))
+        + ((substr(l.due, 1, 10) < today()) << {Status.OVERDUE}) END,
+    l.due
+FROM items i LEFT JOIN loans l ON l.item_id = i.id WHERE holding_id = ?1 ORDER BY i.id
+"""
 SHELVED_SQL = (
     f"i.statuses & {status_bits(SHELVED)} AND NOT i.statuses & {status_bits(UNAVAILABLE)} "
     "AND NOT EXISTS (SELECT 1 FROM loans WHERE item_id = i.id)"
@@ -99,11 +109,14 @@ def shown_id(ref: str | None, row_id: int) -> str:
     return ref or f"L{row_id}"
 
 
+def named_by(value: str) -> str:
+    """SQL for whether a holding or item is the one that is shown with that id."""
+    return f"(ref = {value} OR (id = substr({value}, 2) AND ref IS NULL AND {value} = 'L' || id))"
+
+
 def row_id(db: sqlite3.Connection, table: str, shown: str) -> int | None:
     """The row of the holding or item that has this id."""
-    number = shown[1:] if shown[:1] == "L" and shown[1:].isdigit() else None
-    sql = f"SELECT id FROM {table} WHERE ref = ? OR (id = ? AND ref IS NULL)"
-    row = db.execute(sql, (shown, number)).fetchone()
+    row = db.execute(f"SELECT id FROM {table} WHERE {named_by('?1')}", (shown,)).fetchone()
     return row[0] if row else None
 
 
@@ -151,10 +164,9 @@ class Reader:
     undo it and an expiry needs no clean-up.
     """
 
-    def __init__(self, db: sqlite3.Connection) -> None:
+    def __init__(self, db: sqlite3.Connection, *, with_requests: bool = True) -> None:
         self._db = db
-        self._claims: dict[int, int] = {}
-        self._loans: dict[int, tuple[int, str]] = {}
+        self._with_requests = with_requests
         self._locations: dict[int | None, Location | None] = {None: None}
         self._types: dict[int | None, ItemType | None] = {None: None}
 
@@ -186,36 +198,13 @@ class Reader:
         )
 
     def _holding(self, row: sqlite3.Row) -> Holding:
-        barcodes: dict[int, list[Barcode]] = {}
-        for item_key, value, active in self._db.execute(
-            "SELECT item_id, barcode, active FROM items i JOIN barcodes b ON b.item_id = i.id "
-            "WHERE i.holding_id = ? ORDER BY active DESC, barcode",
-            (row["id"],),
-        ):
-            barcodes.setdefault(item_key, []).append(Barcode(value, bool(active)))
-        for item_key, kind, state, pulled in self._db.execute(
-            "SELECT item_id, kind, state, pulled FROM items i JOIN requests r ON item_id = i.id "
-            f"WHERE i.holding_id = ? AND {_CLAIMS_ITEM}",
-            (row["id"],),
-        ):
-            aside = Status.IN_TRANSIT_ON_HOLD if state == "transit" else Status.ON_HOLD
-            status = aside if pulled else _REQUEST_STATUSES[kind]
-            self._claims[item_key] = self._claims.get(item_key, 0) | 1 << status
-        for item_key, due, renewals, is_overdue in self._db.execute(
-            "SELECT item_id, l.due, renewals, substr(l.due, 1, 10) < today() "
-            "FROM items i JOIN loans l ON item_id = i.id WHERE i.holding_id = ?",
-            (row["id"],),
-        ):
-            lent = [Status.RENEWED if renewals else Status.CHARGED, *[Status.OVERDUE] * is_overdue]
-            self._loans[item_key] = (status_bits(lent), due)
-        sql = f"SELECT {_ITEM_COLUMNS} FROM items WHERE holding_id = ? ORDER BY id"
-        items = self._db.execute(sql, (row["id"],)).fetchall()
+        items = self._db.execute(_ITEMS, (row["id"], int(self._with_requests))).fetchall()
         return Holding(
             id=shown_id(row["ref"], row["id"]),
             location=self._location(row["location_id"]),
             call_number=row["call_number"],
             scheme=Scheme(row["scheme"]) if row["scheme"] else None,
-            items=in_volume_order([self._item(i, barcodes.get(i[0], [])) for i in items]),
+            items=in_volume_order(list(map(self._item, items))),
             summary=unpacked(row["summary"]),
             notes=unpacked(row["notes"]),
             action_notes=unpacked(row["action_notes"]),
@@ -224,19 +213,22 @@ class Reader:
             changed=_change(row["changed"]),
         )
 
-    def _item(self, row: sqlite3.Row, barcodes: list[Barcode]) -> Item:
+    def _item(self, row: sqlite3.Row) -> Item:
         # By position: a serial has thousands of these, and a Row finds a name slowly.
-        key, ref, enumeration, chronology, copy, statuses, due = row[:7]
-        home, away, kind, temporary_kind, spine_label, notes, categories, changed, costs = row[7:]
-        if loan := self._loans.get(key):
-            statuses, due = statuses & ~status_bits(SHELVED | ON_LOAN) | loan[0], loan[1]
+        key, ref, enumeration, chronology, copy, statuses, due, home, away = row[:9]
+        kind, temporary_kind, spine_label, notes, categories, changed, costs = row[9:16]
+        labels, claims, loan, loan_due = row[16:]
+        if loan:
+            statuses, due = statuses & ~_SHELVED_OR_LENT | loan, loan_due
+        # The first character of each says whether it is active.
+        barcodes = [Barcode(each[1:], each[0] == "0") for each in sorted(unpacked(labels))]
         return Item(
             id=shown_id(ref, key),
             barcodes=tuple(barcodes),
             enumeration=enumeration,
             chronology=chronology,
             copy=copy,
-            statuses=_statuses(statuses | self._claims.get(key, 0)),
+            statuses=_statuses(statuses | claims),
             due=from_iso(due) if due else None,
             permanent_location=self._location(home),
             temporary_location=self._location(away),

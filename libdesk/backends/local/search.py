@@ -53,7 +53,7 @@ def hits(db: sqlite3.Connection, keys: Sequence[int], holding_key: int | None = 
                 best, items=best.items + items, available=best.available + available
             )
         else:
-            shelf = (shown_id(ref, holding), number, place or "") if holding else ("", "", "")
+            shelf = (shown_id(ref, holding) if holding else "", number or "", place or "")
             found[key] = Hit(own, title, author, year, Format(kind), *shelf, items, available)
     return [found[key] for key in keys]
 

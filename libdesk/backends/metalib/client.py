@@ -11,7 +11,7 @@ from ...model.checks import Check
 from ...model.errors import BadInput, Refused, Unreachable
 from ...model.eshelf import Batch, Folder, Owner, OwnerKind, Saved, View
 from ...model.marc import MarcRecord
-from ...settings import MetaLibSettings
+from ...settings.sections import MetaLibSettings
 from ..transport import Transport
 from . import replies
 from .replies import Answer

@@ -12,7 +12,7 @@ from urllib.parse import parse_qsl, quote
 
 from ...model.errors import Refused, Unreachable
 from ...ports import Preferences
-from ...settings import OclcSettings
+from ...settings.sections import OclcSettings
 from ..transport import Transport
 
 _SCOPE = "WMS_COLLECTION_MANAGEMENT"

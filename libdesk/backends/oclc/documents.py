@@ -6,7 +6,8 @@ from datetime import UTC, datetime
 from typing import NamedTuple
 
 from ...formats import xml
-from ...model.copies import CopyRecord, Piece, Row, Values
+from ...model.copies import CopyRecord, Piece
+from ...model.forms import Row, Values
 
 _ATOM = "http://www.w3.org/2005/Atom"
 _COPY = "http://worldcat.org/xmlschemas/Copy-1.0"

@@ -1,6 +1,7 @@
 """What can be edited in a local holdings record, with OCLC's rules for each value."""
 
-from ...model.copies import COST, Cell, Form, Part
+from ...model.copies import COST, Form
+from ...model.forms import Cell, Part
 
 
 def _one_of(*codes: str, is_open: bool = False) -> Cell:

@@ -12,7 +12,7 @@ from ...model.circulation import Deed, Result
 from ...model.errors import DeskError, Refused, Unreachable
 from ...model.patrons import Credentials, IdKind, Patron
 from ...model.requests import Choice, Kind, Options, Order, Request, Slot, State
-from ...settings import Sip2Settings
+from ...settings.sections import Sip2Settings
 from . import replies
 from .connection import Connection
 from .frames import Fields, Reply, timestamp

@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable
 
 from ...model.errors import BadInput, OutcomeUnknown, Unreachable
-from ...settings import Sip2Settings
+from ...settings.sections import Sip2Settings
 from . import frames
 from .frames import Fields, Garbled, Reply
 

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...formats.decoding import from_either
 from ...model.errors import DeskError, Unreachable
-from ...settings import VoyagerSettings
+from ...settings.sections import VoyagerSettings
 from . import faults
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ from ...model.checks import Check
 from ...model.errors import BadInput, DeskError, OutcomeUnknown, Refused
 from ...model.patrons import Credentials, IdKind, Patron
 from ...model.requests import Choice, Kind, Options, Order, Request, Slot
-from ...settings import VxwsSettings
+from ...settings.sections import VxwsSettings
 from ..transport import Transport
 from . import envelope, outcomes, replies
 from .conversation import Conversation

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from ...formats import xml
 from ...model.patrons import Credentials, IdKind, Patron
 from ...model.requests import Kind, Order
-from ...settings import VxwsSettings
+from ...settings.sections import VxwsSettings
 
 _VOYAGER = "http://www.endinfosys.com/Voyager/"
 _NAMESPACES = {

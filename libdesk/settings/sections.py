@@ -1,28 +1,20 @@
-"""Where libdesk keeps its files, and what config.toml says."""
+"""The sections of config.toml, with the rules for their values."""
 
-import os
 import re
-import tomllib
-from dataclasses import MISSING, dataclass, field, fields
-from difflib import get_close_matches
-from pathlib import Path
-from types import NoneType
-from typing import Any, get_args, get_origin
+from dataclasses import dataclass, field, fields
+from typing import Any
 
-from .model.circulation import Rule
-from .model.errors import BadInput
-from .model.hours import WEEKDAYS
+from ..model.circulation import Rule
+from ..model.errors import BadInput
+from ..model.hours import WEEKDAYS
 
 Names = dict[str, str]
-_TYPE_WORDS: dict[object, str] = {
-    str: "text in quotes",
-    int: "a whole number",
-    float: "a number",
-    bool: "true or false",
-    list[str]: 'a list in brackets, such as ["Sunday", "2027-12-25"]',
-    Names: 'a table of ids and names, such as { 12 = "Main desk" }',
-}
-_NO_SECRETS = "Store it with “libdesk secret SECTION”, or set LIBDESK_<SECTION>_SECRET."
+_KEY = re.compile(
+    r"((ctrl|alt|shift)\+)*f([1-9]|1[0-2])|(shift\+)?(ctrl|alt)\+((alt|shift)\+)?[a-z0-9]", re.I
+)
+# Scanners send Ctrl+I, J and M for Tab, line feed and Enter.
+_EDITING_KEY = re.compile(r"ctrl\+[acfvxijm]", re.I)
+NO_SECRETS = "Store it with “libdesk secret SECTION”, or set LIBDESK_<SECTION>_SECRET."
 
 
 def _one_of(*choices: str) -> Any:
@@ -51,25 +43,7 @@ def _check_url(key: str, url: str) -> None:
         )
 
 
-@dataclass(frozen=True)
-class Folders:
-    config: Path
-    data: Path
-
-    @classmethod
-    def of_user(cls) -> "Folders":
-        if home := os.environ.get("LIBDESK_HOME"):
-            return cls(Path(home).expanduser(), Path(home).expanduser())
-        from platformdirs import user_config_path, user_data_path
-
-        return cls(user_config_path("libdesk", False), user_data_path("libdesk", False))
-
-    @property
-    def settings_file(self) -> Path:
-        return self.config / "config.toml"
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class DeskSettings:
     catalog: str = _one_of("local", "voyager", "voysearch")
     timezone: str = ""
@@ -85,7 +59,7 @@ class DeskSettings:
             _check_zone(self.timezone)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class ScannerSettings:
     key_gap_ms: int = _between(5, 200, default=40)
     item_prefix: str = ""
@@ -97,7 +71,7 @@ class ScannerSettings:
             raise BadInput('item_prefix must be the first digits of your labels, such as "30555".')
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class VoyagerSettings:
     dsn: str
     user: str
@@ -110,10 +84,10 @@ class VoyagerSettings:
         if self.schema and not re.fullmatch(r"[A-Za-z][A-Za-z0-9_$#]{0,29}", self.schema):
             raise BadInput('schema must be a plain Oracle name, such as "libdb".')
         if "@" in self.dsn or "/" in self.user:
-            raise BadInput(f"dsn and user must not hold a password. {_NO_SECRETS}")
+            raise BadInput(f"dsn and user must not hold a password. {NO_SECRETS}")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class WebSettings:
     url: str
 
@@ -121,7 +95,7 @@ class WebSettings:
         _check_url("url", self.url)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class VxwsSettings(WebSettings):
     home_id: str
     pickups: Names = field(default_factory=dict)
@@ -134,7 +108,7 @@ class VxwsSettings(WebSettings):
             raise BadInput('home_id must look like "1@LIBDB20020101000000".')
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class MetaLibSettings(WebSettings):
     user: str
     institute: str
@@ -147,7 +121,7 @@ class MetaLibSettings(WebSettings):
             _check_url("resolver", self.resolver)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class OclcSettings(WebSettings):
     key: str
     institution: str
@@ -168,7 +142,7 @@ class OclcSettings(WebSettings):
                 raise BadInput(f"{key} must hold no space, quote or accent. Copy it again.")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class HollisSettings(WebSettings):
     timezone: str = "America/New_York"
 
@@ -177,13 +151,13 @@ class HollisSettings(WebSettings):
         _check_zone(self.timezone)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class RequestSettings:
     needed_within_days: int = _between(1, 3650, default=60)
     hold_shelf_days: int = _between(1, 365, default=7)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Sip2Settings:
     host: str
     port: int = field(metadata={"range": (1, 65535)})
@@ -202,7 +176,7 @@ class Sip2Settings:
             raise BadInput('encoding must be one such as "utf-8", "cp850" or "latin-1".') from None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class LoanSettings:
     days: int = _between(0, 3650, default=21)
     renewals: int = _between(0, 99, default=2)
@@ -224,7 +198,57 @@ class LoanSettings:
             raise BadInput("a rule's days, hours and renewals must be between 0 and 3650.")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
+class BackupSettings:
+    keep: int = _between(0, 365, default=7)
+    folder: str = ""
+
+
+def _key(default: str, words: str) -> Any:
+    return field(default=default, metadata={"words": words})
+
+
+@dataclass(frozen=True, repr=False)
+class KeySettings:
+    look_up: str = _key("F1", "Scan page, to look up")
+    check_in: str = _key("F5", "Check in")
+    check_out: str = _key("F6", "Check out")
+    in_house: str = _key("F7", "In-house use")
+    shelf_reading: str = _key("F8", "Shelf reading")
+    search: str = _key("F2", "Search page")
+    patrons: str = _key("F3", "Patrons page")
+    requests: str = _key("F4", "Requests page")
+    eshelf: str = _key("Shift+F2", "E-shelf page")
+    copies: str = _key("Shift+F3", "Copies page")
+    libraries: str = _key("Shift+F4", "Libraries page")
+    importing: str = _key("F12", "Import page")
+    settings: str = _key("F11", "Settings page")
+    usual_request: str = _key("F9", "Place the usual request")
+    request: str = _key("Ctrl+R", "Open the request form")
+    receipt: str = _key("F10", "Print a receipt")
+    reprint: str = _key("Ctrl+P", "Print the last slip again")
+    undo: str = _key("Ctrl+Z", "Undo the last action")
+    done: str = _key("Ctrl+W", "Done with this patron")
+    save: str = _key("Ctrl+S", "Save")
+    edit_copy: str = _key("Ctrl+E", "Edit the copy in hand")
+    key_list: str = _key("Shift+F1", "List the keys")
+
+    def __post_init__(self) -> None:
+        taken: dict[frozenset[str], str] = {}
+        for name, key in vars(self).items():
+            if not _KEY.fullmatch(key) or _EDITING_KEY.fullmatch(key):
+                raise BadInput(
+                    f'{name} cannot be “{key}”. Use a key like "F9", "Shift+F9" or "Ctrl+K" that '
+                    "neither scanners nor text fields use."
+                )
+            if (other := taken.setdefault(frozenset(key.lower().split("+")), name)) != name:
+                raise BadInput(f"{other} and {name} are both {key}. Change one.")
+
+
+KEY_WORDS: dict[str, str] = {part.name: part.metadata["words"] for part in fields(KeySettings)}
+
+
+@dataclass(frozen=True, repr=False)
 class Settings:
     desk: DeskSettings = field(default_factory=DeskSettings)
     scanner: ScannerSettings = field(default_factory=ScannerSettings)
@@ -237,86 +261,10 @@ class Settings:
     hollis: HollisSettings | None = None
     loans: LoanSettings = field(default_factory=LoanSettings)
     requests: RequestSettings = field(default_factory=RequestSettings)
+    backups: BackupSettings = field(default_factory=BackupSettings)
+    keys: KeySettings = field(default_factory=KeySettings)
 
     def __post_init__(self) -> None:
         catalog = self.desk.catalog
         if catalog != "local" and getattr(self, catalog) is None:
             raise BadInput(f'catalog = "{catalog}" needs a [{catalog}] section. Add it.')
-
-
-def load(path: Path) -> Settings:
-    try:
-        data = path.read_bytes()
-        # Notepad adds a byte-order mark, and PowerShell writes UTF-16.
-        is_wide = data[:2] in (b"\xff\xfe", b"\xfe\xff")
-        tables = tomllib.loads(data.decode("utf-16" if is_wide else "utf-8-sig"))
-        return _settings(tables)
-    except (FileNotFoundError, NotADirectoryError):
-        return Settings()
-    except OSError as error:
-        raise BadInput(f"{path} cannot be read: {error.strerror}. Check its permissions.") from None
-    except UnicodeError:
-        raise BadInput(f"{path} is not UTF-8. Save it again as UTF-8.") from None
-    except tomllib.TOMLDecodeError as error:
-        raise BadInput(f"{path} is not valid TOML: {error}. Text needs quotes round it.") from None
-    except BadInput as error:
-        raise BadInput(f"{path}: {error}") from None
-
-
-def _settings(tables: dict[str, Any]) -> Settings:
-    kinds = {part.name: _without_none(part.type) for part in fields(Settings)}
-    sections = {}
-    for name, table in tables.items():
-        if not isinstance(table, dict):
-            raise BadInput(f"“{name}” must stand under a section heading such as [desk].")
-        if name not in kinds:
-            raise BadInput(f"there is no section [{name}]. {_nearest(name, list(kinds))}")
-        try:
-            sections[name] = _section(kinds[name], table)
-        except BadInput as error:
-            raise BadInput(f"in [{name}], {error}") from None
-    return Settings(**sections)
-
-
-def _section(kind: Any, table: dict[str, Any]) -> Any:
-    known = {part.name: part for part in fields(kind)}
-    for key, value in table.items():
-        if key in ("password", "secret"):
-            raise BadInput(f"a {key} does not belong in this file. {_NO_SECRETS}")
-        if key not in known:
-            raise BadInput(f"there is no setting “{key}”. {_nearest(key, list(known))}")
-        wanted, rules = _without_none(known[key].type), known[key].metadata
-        if wanted == list[Rule]:
-            if not (isinstance(value, list) and all(isinstance(each, dict) for each in value)):
-                raise BadInput("each rule needs a [[loans.rules]] heading of its own.")
-            table[key] = [_section(Rule, each) for each in value]
-            continue
-        if key == "closed" and isinstance(value, list):
-            value = table[key] = list(map(str, value))
-        if key in ("location", "institution") and type(value) is int:
-            value = table[key] = str(value)
-        if not _is_a(value, wanted):
-            raise BadInput(f"{key} must be {_TYPE_WORDS[wanted]}.")
-        if value not in rules.get("choices", [value]):
-            raise BadInput(f"{key} cannot be “{value}”. Use one of: {', '.join(rules['choices'])}.")
-        if "range" in rules and not rules["range"][0] <= value <= rules["range"][1]:
-            raise BadInput("{} must be between {} and {}.".format(key, *rules["range"]))
-    for key, part in known.items():
-        if key not in table and part.default is MISSING and part.default_factory is MISSING:
-            raise BadInput(f"{key} is missing. Add it, or remove the section.")
-    return kind(**table)
-
-
-def _is_a(value: object, kind: Any) -> bool:
-    if get_origin(kind) is dict:
-        return isinstance(value, dict) and all(_is_a(v, get_args(kind)[1]) for v in value.values())
-    return type(value) is (get_origin(kind) or kind) or (kind, type(value)) == (float, int)
-
-
-def _without_none(kind: Any) -> Any:
-    return get_args(kind)[0] if NoneType in get_args(kind) else kind
-
-
-def _nearest(word: str, known: list[str]) -> str:
-    close = get_close_matches(word.lower(), known, 1)
-    return f"Did you mean “{close[0]}”?" if close else f"There are: {', '.join(known)}."

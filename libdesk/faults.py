@@ -1,0 +1,46 @@
+"""The log of libdesk's own faults. It says where each happened, and never what it was about."""
+
+import logging
+import os
+import traceback
+from io import TextIOWrapper
+from logging.handlers import RotatingFileHandler
+from pathlib import Path
+
+from . import __version__
+from .settings import Folders
+
+
+def report(error: BaseException) -> str:
+    """Logs it, and gives the few words for the person at the desk."""
+    path = Folders.of_user().data / "libdesk.log"
+    said = f"libdesk met a fault of its own ({type(error).__name__}). Try again"
+    try:
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        log = _PrivateLog(path, maxBytes=500_000, backupCount=3, encoding="utf-8")
+    except OSError:
+        return f"{said}."
+    log.setFormatter(logging.Formatter(f"%(asctime)s libdesk {__version__}\n%(message)s"))
+    log.handle(logging.makeLogRecord({"msg": _trace(error)}))
+    log.close()
+    return f"{said}; if it goes on, report it with {path}."
+
+
+class _PrivateLog(RotatingFileHandler):
+    def _open(self) -> TextIOWrapper:
+        os.close(os.open(self.baseFilename, os.O_CREAT | os.O_WRONLY, 0o600))
+        return super()._open()
+
+
+def _trace(error: BaseException | None) -> str:
+    """An exception's message can quote a name, a card or a password, so it is left out."""
+    lines = []
+    for _ in range(5):
+        if error is None:
+            break
+        lines.append(f"{type(error).__module__}.{type(error).__qualname__}")
+        for frame, number in traceback.walk_tb(error.__traceback__):
+            place = "/".join(Path(frame.f_code.co_filename).parts[-2:])
+            lines.append(f"  {place}:{number} in {frame.f_code.co_qualname}")
+        error = error.__cause__ or error.__context__
+    return "\n".join(lines)

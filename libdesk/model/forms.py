@@ -1,0 +1,56 @@
+"""The parts of a form, described once for its checks, its fields and the command line."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from .text import joined
+
+Row = tuple[str, ...]
+Values = Mapping[str, tuple[Row, ...]]
+"""Each part's rows, by its name. A part with no rows is left out."""
+
+LONGEST_VALUE = 4000
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    hint: str = ""
+    pattern: str = ""
+    rule: str = ""
+    """What to tell someone whose text does not fit the pattern."""
+    choices: Mapping[str, str] = field(default_factory=dict)
+    """Codes with their words. With `is_open`, they are only suggestions."""
+    is_open: bool = False
+
+    def problem(self, text: str) -> str:
+        if len(text) > LONGEST_VALUE:
+            return f"It may be {LONGEST_VALUE:,} characters long."
+        if re.search("[\x00-\x08\x0b\x0c\x0e-\x1f]", text):
+            return "It holds a control character. Type it again."
+        if self.choices and not self.is_open and text not in self.choices:
+            return f"Use one of: {', '.join(self.choices)}."
+        return self.rule if self.pattern and not re.fullmatch(self.pattern, text, re.S) else ""
+
+    def code_for(self, text: str) -> str:
+        """A choice may be given by its words, and in any case."""
+        text = text.strip()
+        for code, words in {} if text in self.choices else self.choices.items():
+            if text.casefold() in (code.casefold(), words.casefold()):
+                return code
+        return text
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    name: str
+    label: str
+    cells: tuple[Cell, ...] = (Cell(),)
+    repeats: bool = False
+    required: bool = False
+
+    def words(self, rows: tuple[Row, ...]) -> str:
+        return "; ".join(
+            joined(*(c.choices.get(text, text) for c, text in zip(self.cells, row, strict=True)))
+            for row in rows
+        )

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QTabWidget, QWidget
 
@@ -41,7 +42,10 @@ class AccountView(QWidget):
         for heading in () if is_named else (self.name, self.facts):
             heading.hide()
         session.patron_changed.connect(self._start)
-        session.circulation_changed.connect(self._load)
+        # After the verdict has been painted, and once for a run of scans.
+        self._soon = QTimer(self, singleShot=True, interval=0)
+        self._soon.timeout.connect(self._load)
+        session.circulation_changed.connect(lambda: self._soon.start())
         if session.patron:
             self._start()
 

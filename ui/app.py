@@ -1,55 +1,95 @@
 """Starting and ending the windowed program."""
 
 import gc
-import logging
 import signal
 import sys
+from contextlib import suppress
 from types import TracebackType
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QLockFile, QObject, Qt
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from libdesk.desk import Desk
 from libdesk.model.errors import DeskError
+from libdesk.settings import Folders
 
 from . import theme
 from .tasks import unexpected
 from .window import Window
 
-log = logging.getLogger(__name__)
+_OPEN_ALREADY = (
+    "libdesk is open on this library already. Use that window: two would both answer the same "
+    "scans. The command line can be used beside it."
+)
+
+
+class Program(QObject):
+    """The one window. New settings or a restored library replace it with a new one."""
+
+    def __init__(self, app: QApplication, *, sample: bool) -> None:
+        super().__init__()
+        self._app = app
+        self._sample = sample
+        self._open(Desk(sample=sample))
+        app.styleHints().colorSchemeChanged.connect(self._colour)
+
+    def carry_on(self, kind: type, error: BaseException, trace: TracebackType | None) -> None:
+        self.window.notice.say(unexpected(error))
+
+    def _open(self, desk: Desk) -> None:
+        self._theme = desk.settings.desk.theme
+        self._colour()
+        self.window = Window(desk)
+        self.window.session.restart_wanted.connect(
+            self._restart, Qt.ConnectionType.QueuedConnection
+        )
+        self.window.show_as_last_time()
+
+    def _colour(self) -> None:
+        theme.apply(self._app, self._theme)
+
+    def _restart(self, message: str) -> None:
+        old, desk = self.window, Desk(sample=self._sample)
+        self._app.setQuitOnLastWindowClosed(False)
+        if old.close():
+            self._open(desk)
+            old.deleteLater()
+            self.window.notice.say(message)
+        else:
+            old.notice.say(
+                f"{message} Start libdesk again when you have finished what you are doing."
+            )
+        self._app.setQuitOnLastWindowClosed(True)
 
 
 def run(*, sample: bool) -> int:
     app = QApplication(["libdesk"])
     app.setApplicationName("libdesk")
+    app.setDesktopFileName("libdesk")
+    folder = Folders.of_user().data
+    # If the folder cannot be made, the first thing that is stored will say so.
+    with suppress(OSError):
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    lock = QLockFile(str(folder / ("sample.lock" if sample else "window.lock")))
+    lock.setStaleLockTime(0)
     try:
-        desk = Desk(sample=sample)
+        if not lock.tryLock(0) and lock.error() == QLockFile.LockError.LockFailedError:
+            raise DeskError(_OPEN_ALREADY)
+        program = Program(app, sample=sample)
     except DeskError as error:
         print(f"libdesk: {error}", file=sys.stderr)
-        box = QMessageBox(QMessageBox.Icon.Critical, "libdesk cannot start", str(error))
+        box = QMessageBox(QMessageBox.Icon.Warning, "libdesk cannot start", str(error))
         box.setTextFormat(Qt.TextFormat.PlainText)
         box.exec()
         return 2
-    choice = desk.settings.desk.theme
-    theme.apply(app, choice)
-    app.styleHints().colorSchemeChanged.connect(lambda: theme.apply(app, choice))
-    window = Window(desk)
-
-    def carry_on(
-        kind: type[BaseException], error: BaseException, trace: TracebackType | None
-    ) -> None:
-        log.error("Unexpected fault", exc_info=(kind, error, trace))
-        window.notice.say(unexpected(error))
-
-    sys.excepthook = carry_on
+    sys.excepthook = program.carry_on
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     # Each call from Qt into Python waits this long when a worker thread is busy.
     sys.setswitchinterval(0.0002)
-    # On a small screen the frame would push the window's foot out of sight.
-    if window.screen().availableSize().height() < window.height() + 60:
-        window.showMaximized()
-    else:
-        window.show()
     # What start-up made lives for good; the collector need not stall the window going through it.
     gc.freeze()
-    return app.exec()
+    gc.set_threshold(20_000)
+    gc.enable()
+    status = app.exec()
+    lock.unlock()
+    return status

@@ -55,7 +55,7 @@ class CopiesPage(QWidget):
         self.title, self.which = ElidedLabel(bold=True), choice_box("Copy")
         self.which.setMinimumContentsLength(44)
         self.message = label(bold=True, wrap=True)
-        self.saver = button("Save (Ctrl+S)", self.save_current)
+        self.saver = button(session.keyed("Save", "save"), self.save_current)
         self.revert = button("&Undo changes", lambda: self._open(self.which.currentIndex()))
         self.delete = button("De&lete copy…", self._ask_to_delete)
         self._holder = column()

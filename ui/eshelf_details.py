@@ -23,7 +23,7 @@ class SavedView(QTabWidget):
         self._saved: Saved | None = None
         self.details, self.marc, self.tree = FactsView("Details"), MarcView(), RecordTree()
         self.answer = label(bold=True, wrap=True)
-        self.request = button("Request… (Ctrl+R)", session.request_wanted.emit)
+        self.request = button(session.keyed("Request…", "request"), session.request_wanted.emit)
         self.held = panel(column(row(self.answer, self.request, grow=self.answer), self.tree))
         self.addTab(self.details, "&Details")
         self.addTab(self.marc, "&MARC")

@@ -1,11 +1,11 @@
 """Whose e-shelf to open in MetaLib, and how much of each record to ask for."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QWidget
 
 from libdesk.model.eshelf import FORMATS, VIEWS, Owner, OwnerKind, View, field_patterns
 
-from .widgets import button, choice_box, label, line_edit, row
+from .widgets import button, choice_box, label, line_edit, password_edit, row
 
 _KINDS = {
     OwnerKind.SOURCE: "User name",
@@ -22,8 +22,8 @@ class OwnerBar(QWidget):
         super().__init__()
         self.kind = choice_box("Kind of id", [(kind.value, name) for kind, name in _KINDS.items()])
         self.id = line_edit("Patron in MetaLib")
-        self.password = line_edit("Password")
-        self.password.setEchoMode(QLineEdit.EchoMode.Password)
+        self.password = password_edit("Password")
+        self.password.setPlaceholderText("Password")
         self.leave = button("Back to the desk's &own", self.forget)
         self.leave.setEnabled(False)
         opener = button("O&pen", self.open)

@@ -32,7 +32,7 @@ from .widgets import (
     splitter,
 )
 
-_HOW_TO_SAVE = "Scan or search for a book, then press Ctrl+S to save it here."
+_HOW_TO_SAVE = "Scan or search for a book, then use its Save button to keep it here."
 
 
 class EShelfPage(QWidget):
@@ -53,7 +53,7 @@ class EShelfPage(QWidget):
         self.records = Table("Records", Rows[Saved]({"No.": 5, "Citation": 95}, _record_cells))
         self.summary, self.trouble = ElidedLabel(), label(bold=True, wrap=True)
         self.remove = button("&Remove", self._remove)
-        self.keep = button("Save… (Ctrl+S)", self.save_current)
+        self.keep = button(session.keyed("Save…", "save"), self.save_current)
         self.exporter = button("E&xport…", self._choose_export)
         self.saved, self.empty = SavedView(session), EmptyState()
         self._body = QStackedWidget()

@@ -1,15 +1,18 @@
 """Details as headed lists of facts."""
 
-import html
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from PySide6.QtCore import QUrl
-from PySide6.QtGui import QDesktopServices, QPalette
+from PySide6.QtGui import QDesktopServices, QFont, QTextCharFormat, QTextCursor
 from PySide6.QtWidgets import QTextBrowser
 
 from libdesk.model.links import web_link
 
+from .marc_view import hanging
 from .record_text import Facts
+from .theme import MEDIUM
+
+_LONGEST_LINK_SHOWN = 44
 
 
 class FactsView(QTextBrowser):
@@ -17,34 +20,43 @@ class FactsView(QTextBrowser):
 
     def __init__(self, name: str) -> None:
         super().__init__(openLinks=False)
+        self.setUndoRedoEnabled(False)
         self.setAccessibleName(name)
         self.anchorClicked.connect(open_link)
 
-    def show_facts(self, sections: Iterable[tuple[str, Facts]]) -> None:
-        muted = self.palette().color(QPalette.ColorRole.PlaceholderText).name()
-        rows: list[str] = []
-        for heading, facts in sections:
-            gap = 8 if rows else 0
-            rows.append(
-                f'<tr><td colspan="2" style="padding-top:{gap}px">'
-                f"<b>{html.escape(heading)}</b></td></tr>"
-            )
-            rows += [
-                f'<tr><td style="color:{muted}; padding-right:12px; white-space:pre">'
-                f'{html.escape(name)}</td><td width="100%">&lrm;{_shown(value)}</td></tr>'
-                for name, value in facts
-                if value
-            ]
-        self.setHtml(f'<table cellspacing="0" cellpadding="1">{"".join(rows)}</table>')
+    def show_facts(self, sections: Sequence[tuple[str, Facts]]) -> None:
+        """With tab stops, since a table takes several times as long to lay out."""
+        names = (name for _, facts in sections for name, value in facts if value)
+        line = hanging(max(map(self.fontMetrics().horizontalAdvance, names), default=0) + 12)
+        heading, bold, muted = hanging(0), QTextCharFormat(), QTextCharFormat()
+        bold.setFontWeight(QFont.Weight.Bold)
+        muted.setForeground(self.palette().placeholderText())
+        self.clear()
+        cursor = QTextCursor(self.document())
+        cursor.beginEditBlock()
+        for title, facts in sections:
+            (cursor.insertBlock if cursor.position() else cursor.setBlockFormat)(heading)
+            cursor.insertText(title, bold)
+            heading.setTopMargin(MEDIUM)
+            for name, value in facts:
+                if value:
+                    cursor.insertBlock(line)
+                    cursor.insertText(f"{name}\t", muted)
+                    cursor.insertText(*self._styled(value))
+        cursor.endEditBlock()
+        self.moveCursor(QTextCursor.MoveOperation.Start)
+
+    def _styled(self, value: str) -> tuple[str, QTextCharFormat]:
+        style = QTextCharFormat()
+        if not web_link(value):
+            return " ".join(value.split()), style
+        style.setAnchor(True)
+        style.setAnchorHref(value)
+        style.setForeground(self.palette().link())
+        style.setFontUnderline(True)
+        return value[:_LONGEST_LINK_SHOWN] + "…" * (len(value) > _LONGEST_LINK_SHOWN), style
 
 
 def open_link(url: QUrl) -> None:
     if web_link(url.toString(QUrl.ComponentFormattingOption.FullyEncoded)):
         QDesktopServices.openUrl(url)
-
-
-def _shown(value: str) -> str:
-    if not web_link(value):
-        return html.escape(value)
-    short = value[:44] + "…" * (len(value) > 44)
-    return f'<a href="{html.escape(value)}">{html.escape(short)}</a>'

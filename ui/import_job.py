@@ -1,7 +1,6 @@
 """An import in a process of its own, so that parsing never competes with the window for Python."""
 
 import json
-import logging
 import sys
 from pathlib import Path
 
@@ -9,8 +8,6 @@ from PySide6.QtCore import QObject, QProcess, Signal
 
 from libdesk.model.imports import Problem, Report
 from libdesk.services.importing import Progress
-
-log = logging.getLogger(__name__)
 
 
 class ImportJob(QObject):
@@ -31,9 +28,10 @@ class ImportJob(QObject):
         return self._process.state() != QProcess.ProcessState.NotRunning
 
     def start(self, paths: list[Path], profile: str, *, sample: bool) -> None:
-        arguments = ["-P", "-m", "libdesk_ui", "import", "--json", "--supervised"]
+        program, *arguments = _command()
+        arguments += ["import", "--json", "--supervised"]
         arguments += ["--sample"] * sample + ["--profile", profile] * bool(profile)
-        self._process.start(sys.executable, [*arguments, "--", *map(str, paths)])
+        self._process.start(program, [*arguments, "--", *map(str, paths)])
 
     def cancel(self) -> None:
         self._process.closeWriteChannel()
@@ -43,7 +41,7 @@ class ImportJob(QObject):
         if self.is_running:
             self.blockSignals(True)
             self.cancel()
-            if not self._process.waitForFinished(1500):
+            if not self._process.waitForFinished(600):
                 self._process.kill()
                 self._process.waitForFinished(1500)
 
@@ -52,8 +50,6 @@ class ImportJob(QObject):
             line = bytes(self._process.readLine().data()).decode(errors="replace")
             if line.startswith("{"):
                 self.progressed.emit(Progress(**json.loads(line)))
-            elif not line.startswith("libdesk:"):
-                log.error("Import: %s", line.rstrip())
 
     def _read_report(self) -> None:
         try:
@@ -72,3 +68,11 @@ class ImportJob(QObject):
     def _on_error(self, error: QProcess.ProcessError) -> None:
         if error == QProcess.ProcessError.FailedToStart:
             self.failed.emit("The import could not be started. Try “libdesk import FILE”.")
+
+
+def _command() -> list[str]:
+    if getattr(sys, "frozen", False):
+        # On Windows only the console program has standard streams.
+        console = Path(sys.executable).with_stem("libdesk")
+        return [str(console)]
+    return [sys.executable, "-P", "-m", "libdesk_ui"]

@@ -19,7 +19,7 @@ _FILES = [
     "All files (*)",
 ]
 _COLUMNS = {"Result": 10, "File": 17, "Where": 20, "What happened": 70}
-_PROFILE_LABELS = {"marc21": "Plain MARC 21", "none": "Titles only"}
+_PROFILE_LABELS = {"libdesk": "libdesk", "marc21": "Plain MARC 21", "none": "Titles only"}
 _WELCOME = (
     "Drop your library's files here",
     "MARC records (.mrc, MARCXML, .mrk, JSON) with their holdings and items, or a list of items "

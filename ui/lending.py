@@ -5,9 +5,8 @@ from PySide6.QtCore import QObject
 from libdesk.model.accounts import Loan
 from libdesk.model.scans import Mode, Tone, Verdict
 from libdesk.services.lookup import Match
-from libdesk.services.slips import Line
 
-from .printing import Printing
+from .printing import Pages, Printing
 from .scan_flow import Entry, ScanFlow
 from .session import Session
 from .tasks import Lane
@@ -31,7 +30,7 @@ class Lending(QObject):
             self._session.notified.emit("Scan the patron's card first.")
             return
 
-        def pages() -> list[list[Line]]:
+        def pages() -> Pages:
             is_away = desk.circulating.is_offline
             return [
                 desk.slips.receipt(patron, lent if is_away else desk.patrons.account(patron).loans)

@@ -38,10 +38,15 @@ class LinkWatch(QWidget):
         self.setVisible(outage is not None or is_offline)
         if is_offline:
             prefix = desk.patrons.card_prefix
+            done = self._session.key("done")
             cards = f"Only a barcode that starts with {prefix} is taken for a card."
             self.text.setText(
                 "Offline. Carry on: loans and returns are kept, and sent when the server is back. "
-                + (cards if prefix else "Press Ctrl+W before each card, or it is taken for a book.")
+                + (
+                    cards
+                    if prefix
+                    else f"Press {done} before each card, or it is taken for a book."
+                )
             )
         elif outage:
             self.text.setText(

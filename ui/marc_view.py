@@ -8,21 +8,23 @@ from PySide6.QtWidgets import QTextEdit
 _LINES_PER_STEP = 120
 
 
+def hanging(*tabs: int) -> QTextBlockFormat:
+    """A line whose text wraps under its last tab stop, from the left whatever its script."""
+    line = QTextBlockFormat()
+    line.setLayoutDirection(Qt.LayoutDirection.LeftToRight)
+    line.setLeftMargin(tabs[-1])
+    line.setTextIndent(-tabs[-1])
+    line.setTabPositions([QTextOption.Tab(at, QTextOption.TabType.LeftTab) for at in tabs])
+    return line
+
+
 class MarcView(QTextEdit):
     def __init__(self) -> None:
         super().__init__(readOnly=True, tabChangesFocus=True, undoRedoEnabled=False)
         self.setAccessibleName("MARC")
         self._rest: list[str] = []
         width = self.fontMetrics().horizontalAdvance
-        tag_at, text_at = width("Call number  "), width("Call number  000 00  ")
-        self._format = QTextBlockFormat()
-        self._format.setLayoutDirection(Qt.LayoutDirection.LeftToRight)
-        self._format.setLeftMargin(text_at)
-        self._format.setTextIndent(-text_at)
-        left = QTextOption.TabType.LeftTab
-        self._format.setTabPositions(
-            [QTextOption.Tab(tag_at, left), QTextOption.Tab(text_at, left)]
-        )
+        self._format = hanging(width("Call number  "), width("Call number  000 00  "))
         self.verticalScrollBar().valueChanged.connect(self._scrolled)
 
     def show_lines(self, text: str) -> None:

@@ -14,11 +14,11 @@ from .theme import scaled_font
 from .widgets import STRETCH, button, date_edit, date_in, panel, row
 
 MODE_KEYS = {
-    Mode.LOOK_UP: "F1",
-    Mode.CHECK_IN: "F5",
-    Mode.CHECK_OUT: "F6",
-    Mode.IN_HOUSE: "F7",
-    Mode.SHELF: "F8",
+    Mode.LOOK_UP: "look_up",
+    Mode.CHECK_IN: "check_in",
+    Mode.CHECK_OUT: "check_out",
+    Mode.IN_HOUSE: "in_house",
+    Mode.SHELF: "shelf_reading",
 }
 
 
@@ -34,8 +34,8 @@ class ModeBar(QWidget):
         self.buttons = {mode: self._button(mode) for mode in MODE_KEYS}
         self.is_backdated, self.day = QCheckBox("&Returned on"), date_edit("Returned on")
         self._book_drop = panel(row(self.is_backdated, self.day))
-        self.receipt = button("Receipt (F10)", receipt)
-        self.undo = button("Undo (Ctrl+Z)", undo)
+        self.receipt = button(session.keyed("Receipt", "receipt"), receipt)
+        self.undo = button(session.keyed("Undo", "undo"), undo)
         self.setLayout(
             row(*self.buttons.values(), STRETCH, self._book_drop, self.receipt, self.undo)
         )
@@ -72,13 +72,13 @@ class ModeBar(QWidget):
 
     def _fit(self) -> None:
         for mode, switch in self.buttons.items():
-            switch.setText(f"{mode.words} ({MODE_KEYS[mode]})")
+            switch.setText(self._session.keyed(mode.words, MODE_KEYS[mode]))
         if self.sizeHint().width() > self.width():
             for mode, switch in self.buttons.items():
                 switch.setText(mode.words)
 
     def _button(self, mode: Mode) -> QPushButton:
         made = button("", lambda: self.chosen.emit(mode))
-        made.setToolTip(MODE_KEYS[mode])
+        made.setToolTip(self._session.key(MODE_KEYS[mode]))
         made.setCheckable(True)
         return made

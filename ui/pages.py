@@ -17,18 +17,21 @@ if TYPE_CHECKING:
     from .places_page import PlacesPage
     from .requests_page import RequestsPage
     from .search_page import SearchPage
+    from .settings_page import SettingsPage
 
 Page = TypeVar("Page", bound=QWidget)
 
-PAGE_KEYS = {
-    "Scan": "F1",
-    "Search": "F2",
-    "Patrons": "F3",
-    "Requests": "F4",
-    "E-shelf": "Shift+F2",
-    "Copies": "Shift+F3",
-    "Libraries": "Shift+F4",
-    "Import": "F12",
+# Each page's name, with the name of its key and of its attribute here.
+PAGES = {
+    "Scan": "look_up",
+    "Search": "search",
+    "Patrons": "patrons",
+    "Requests": "requests",
+    "E-shelf": "eshelf",
+    "Copies": "copies",
+    "Libraries": "libraries",
+    "Import": "importing",
+    "Settings": "settings",
 }
 
 
@@ -38,11 +41,10 @@ class Pages(QStackedWidget):
         self._session = session
         self._printing = printing
         self._made: dict[str, QWidget] = {}
-        self.scan = self._added("Scan", scan)
+        self.look_up = self._added("Scan", scan)
 
     def named(self, name: str) -> QWidget:
-        attribute = {"Import": "importing", "E-shelf": "eshelf"}.get(name, name.lower())
-        page: QWidget = getattr(self, attribute)
+        page: QWidget = getattr(self, PAGES[name])
         return page
 
     def has(self, name: str) -> bool:
@@ -92,6 +94,16 @@ class Pages(QStackedWidget):
         from .import_page import ImportPage
 
         return self._added("Import", ImportPage(self._session))
+
+    @cached_property
+    def settings(self) -> "SettingsPage":
+        from .settings_page import SettingsPage
+
+        return self._added("Settings", SettingsPage(self._session, self._printing))
+
+    def unsaved(self) -> "CopiesPage | SettingsPage | None":
+        pages = (self.has("Copies") and self.copies, self.has("Settings") and self.settings)
+        return next((page for page in pages if page and page.is_changed), None)
 
     def _added(self, name: str, page: Page) -> Page:
         page.setAccessibleName(name)

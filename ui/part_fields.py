@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QToolButton, QWidget
 
-from libdesk.model.copies import Cell, Part, Row, Values
+from libdesk.model.forms import Cell, Part, Row, Values
 
 from .scanner import TAKES_SCANS
 from .tab_order import follow_layout
@@ -95,7 +95,8 @@ class PartField(QWidget):
             field.setProperty(TAKES_SCANS, self.part.name in ("barcode", "isbn"))
             field.textChanged.connect(self.edited)
             return field
-        box = choice_box(name, [*[("", "")] * (not self._has_kind), *cell.choices.items()])
+        is_optional = not (self._has_kind or self.part.required)
+        box = choice_box(name, [*[("", "")] * is_optional, *cell.choices.items()])
         box.setMinimumContentsLength(6)
         box.setEditable(cell.is_open)
         box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
@@ -110,7 +111,7 @@ class PartFields(QWidget):
     def __init__(self, parts: Sequence[Part]) -> None:
         super().__init__()
         self.fields = {part.name: PartField(part) for part in parts}
-        form = QFormLayout(self)
+        self.form = form = QFormLayout(self)
         form.setContentsMargins(0, 0, 0, 0)
         form.setVerticalSpacing(SMALL)
         for name, field in self.fields.items():

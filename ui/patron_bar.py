@@ -20,8 +20,8 @@ class PatronBar(QWidget):
         self.name = label(scale=1.2, bold=True)
         self.facts = ElidedLabel()
         self.place = button("", self.request_now.emit)
-        account = button("Account (F3)", self.account_wanted.emit)
-        done = button("Done (Ctrl+W)", lambda: session.set_patron(None))
+        account = button(session.keyed("Account", "patrons"), self.account_wanted.emit)
+        done = button(session.keyed("Done", "done"), lambda: session.set_patron(None))
         self.setLayout(row(self.name, self.facts, self.place, account, done, grow=self.facts))
         self.idle = QTimer(
             self, singleShot=True, interval=session.desk.settings.desk.patron_idle_seconds * 1000
@@ -51,6 +51,5 @@ class PatronBar(QWidget):
         self.place.setVisible(bool(book) and desk.requesting.is_possible)
         if book:
             about = self.fontMetrics().elidedText(str(book), Qt.TextElideMode.ElideMiddle, 260)
-            self.place.setText(
-                f"{book.narrowed().usual_kind().words}: {about.replace('&', '&&')} (F9)"
-            )
+            words = f"{book.narrowed().usual_kind().words}: {about.replace('&', '&&')}"
+            self.place.setText(self._session.keyed(words, "usual_request"))

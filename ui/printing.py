@@ -1,18 +1,21 @@
 """Printing with no dialog once a printer is chosen, and printing the last thing again."""
 
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
 from libdesk.model.requests import Request
-from libdesk.services.slips import Line
 
 from .session import Session
 from .tasks import Lane
 from .widgets import keep_verdict_in_sight
 
-Pages = list[list[Line]]
+if TYPE_CHECKING:
+    from libdesk.services.slips import Line
+
+Pages = list[list["Line"]]
 
 
 class Printing(QObject):
@@ -60,6 +63,11 @@ class Printing(QObject):
             self.print(lambda: pages, is_list=is_list)
         else:
             self._session.notified.emit("Nothing has been printed yet.")
+
+    def set_up_lists(self) -> None:
+        from libdesk.services.slips import EXAMPLE
+
+        self.preview([self._session.desk.slips.pull_list([EXAMPLE])], is_list=True)
 
     def preview(self, pages: Pages | Request | None, *, is_list: bool = False) -> None:
         from .print_dialog import PrintDialog

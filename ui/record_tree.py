@@ -1,17 +1,18 @@
 """Title, holdings and items as a tree. A holding's items are made only when it is opened."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QHelpEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QToolTip, QTreeWidget, QTreeWidgetItem
 
-from libdesk.model.catalog import Copy, Holding, Title, availability_words
+from libdesk.model.catalog import Copy, Holding, Item, Title, availability_words
 from libdesk.model.scans import Tone
 from libdesk.model.text import joined
 from libdesk.services.requesting import Wanted
 
-from .table import share_width
+from .table import DECORATION, DISPLAY, Widths
 from .theme import LARGE, icon, scaled_font
 from .widgets import tooltip
 
@@ -26,6 +27,27 @@ class _Branch(QTreeWidgetItem):
         self.node = node
 
 
+class _Leaf(QTreeWidgetItem):
+    """Its text is made when it is first shown, since a serial has thousands."""
+
+    def __init__(self, holding: Holding, item: Item) -> None:
+        super().__init__()
+        self._holding, self._item = holding, item
+
+    @cached_property
+    def _cells(self) -> tuple[str, str, str]:
+        item, place = self._item, self._holding.place_of(self._item)
+        status = item.status_words + f" · at {place}" * (place != self._holding.place_of(None))
+        return item.barcode or "No barcode", item.volume, status
+
+    def data(self, column: int, role: int) -> object:
+        if role == DISPLAY:
+            return self._cells[column]
+        if role == DECORATION and column == _STATUS_COLUMN:
+            return icon(Tone.GOOD if self._item.available else Tone.NOTICE)
+        return None
+
+
 class RecordTree(QTreeWidget):
     picked = Signal()
 
@@ -37,6 +59,7 @@ class RecordTree(QTreeWidget):
         self.setAccessibleName("Title, holdings and items")
         self.setHeaderLabels(list(_COLUMNS))
         self.header().setSectionsMovable(False)
+        self._widths = Widths(self, self.header(), list(_COLUMNS.values()))
         self._bold = scaled_font(self, 1, bold=True)
         self.itemExpanded.connect(self._fill)
         self.currentItemChanged.connect(self.picked)
@@ -82,7 +105,7 @@ class RecordTree(QTreeWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        share_width(self, list(_COLUMNS.values()))
+        self._widths.share_out()
 
     def viewportEvent(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
@@ -110,15 +133,7 @@ class RecordTree(QTreeWidget):
         holding = branch.node.holding if isinstance(branch, _Branch) else None
         if holding is None or branch.childCount():
             return
-        home = holding.place_of(None)
-        leaves = []
-        for item in holding.items:
-            place = holding.place_of(item)
-            status = item.status_words + f" · at {place}" * (place != home)
-            leaf = QTreeWidgetItem([item.barcode or "No barcode", item.volume, status])
-            leaf.setIcon(_STATUS_COLUMN, icon(Tone.GOOD if item.available else Tone.NOTICE))
-            leaves.append(leaf)
-        branch.addChildren(leaves)
+        branch.addChildren([_Leaf(holding, item) for item in holding.items])
 
 
 def _line(holding: Holding) -> str:

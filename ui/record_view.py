@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
 
@@ -46,14 +46,17 @@ class RecordView(QWidget):
         self.setLayout(column(splitter(Qt.Orientation.Horizontal, (self.tree, 3), (self.tabs, 2))))
         self._marc_of: Title | None = None
         self._shelf_of = ""
-        self.request = button("Request… (Ctrl+R)", self.open_request)
+        self.request = button(session.keyed("Request…", "request"), self.open_request)
         self.keep = button("Save…", self.save_current)
-        self.keep.setToolTip("Save it to an e-shelf folder (Ctrl+S)")
+        self.keep.setToolTip(session.keyed("Save it to an e-shelf folder", "save"))
         self.tabs.setCornerWidget(panel(row(self.keep, self.request)))
         offer_action(self.tree, "Request…", self.open_request)
         offer_action(self.tree, "Save to a folder…", self.save_current)
         offer_action(self.tree, "Edit this copy", session.edit_wanted.emit)
-        self.tree.picked.connect(self._refresh)
+        # The tree is painted first, and the pane beside it a moment later.
+        self._soon = QTimer(self, singleShot=True, interval=0)
+        self._soon.timeout.connect(self._refresh)
+        self.tree.picked.connect(lambda: self._soon.start())
         self.tree.picked.connect(self._publish)
         self.tabs.currentChanged.connect(self._refresh)
         offer_action(self.shelf, "Request…", self.open_request)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
@@ -12,10 +13,12 @@ from libdesk.model.scans import Tone, Verdict
 from libdesk.services.requesting import NO_REQUESTS, verdict_on
 
 from .header import READY
-from .request_form import RequestForm
 from .scan_flow import Entry, ScanFlow
 from .session import Session
 from .tasks import Lane
+
+if TYPE_CHECKING:
+    from .request_form import RequestForm
 
 _SEND_EVERY_MS = 5000
 _BOOK_UNKNOWN = "The book cannot be looked up now. Request it when the server is back."
@@ -42,7 +45,9 @@ class RequestFlow(QObject):
             QTimer.singleShot(0, self, self.send_waiting)
 
     @property
-    def form(self) -> RequestForm:
+    def form(self) -> "RequestForm":
+        from .request_form import RequestForm
+
         self._form = self._form or RequestForm(self._session, self.place, self._window)
         return self._form
 

@@ -26,7 +26,9 @@ class RequestsPage(QTabWidget):
             self.addTab(tab, tab.name)
         self.setTabVisible(self.indexOf(self.outbox), session.desk.outbox.is_in_use)
         set_up = button("Slips…", lambda: printing.preview(self._selected()))
-        self.setCornerWidget(panel(row(button("Reprint (Ctrl+P)", printing.reprint), set_up)))
+        self.setCornerWidget(
+            panel(row(button(session.keyed("Reprint", "reprint"), printing.reprint), set_up))
+        )
         self.timer = QTimer(self, interval=_REFRESH_EVERY_MS)
         self.timer.timeout.connect(self.refresh)
         session.circulation_changed.connect(self.refresh)

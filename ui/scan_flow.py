@@ -19,12 +19,15 @@ from .tasks import Lane
 
 _COLUMNS = {"No.": 5, "Time": 7, "Barcode": 14, "Result": 22, "Title": 25, "What to do": 40}
 _BATCH_SIZE = 20
+MOST_SHOWN = 3000
+"""Besides the rows of a file. Earlier ones stay on the list, in the journal alone."""
 
 
 @dataclass(eq=False, slots=True)
 class Entry:
     scan: Scan
     row: int
+    number: int = 0
 
 
 @dataclass(eq=False)
@@ -63,6 +66,7 @@ class _Batch:
 
 class ScanFlow(QObject):
     arrived = Signal(Entry)
+    """Just before its row is added."""
     answered = Signal(Entry, Match)
     """For single scans, in the order they were made."""
     settled = Signal(Entry)
@@ -78,6 +82,8 @@ class ScanFlow(QObject):
         self.outcomes: Counter[Outcome] = Counter()
         self.mode = Mode.LOOK_UP
         self.backdate: date | None = None
+        self.hidden = 0
+        self._room = MOST_SHOWN
         self._waiting: list[Entry] = []
         self._is_answering = self._patron_was_chosen = False
         session.patron_changed.connect(self._note_choice)
@@ -87,13 +93,17 @@ class ScanFlow(QObject):
     def submit(self, values: Sequence[str]) -> None:
         scanning = self._session.desk.scanning
         scans = scanning.arrived(values, self.mode, self._borrower(), self.backdate)
-        entries = [Entry(scan, row) for row, scan in enumerate(scans, len(self.rows.values))]
-        if not entries:
+        if not scans:
             return
+        self._room = max(self._room, MOST_SHOWN + len(scans))
+        if len(self.rows.values) > self._room * 1.1:
+            self._hide_oldest()
+        rows = enumerate(scans, len(self.rows.values))
+        entries = [Entry(scan, row, self.hidden + row + 1) for row, scan in rows]
+        self.arrived.emit(entries[-1])
         self.rows.extend(entries)
         self.outcomes[Outcome.PENDING] += len(entries)
         self.changed.emit()
-        self.arrived.emit(entries[-1])
 
         def stored(with_ids: list[Scan]) -> None:
             for entry, scan in zip(entries, with_ids, strict=True):
@@ -187,10 +197,21 @@ class ScanFlow(QObject):
 
     def _show(self, entries: list[Entry]) -> None:
         for row, entry in enumerate(entries):
-            entry.row = row
+            entry.row, entry.number = row, row + 1
+        self.hidden, self._room = 0, MOST_SHOWN
         self.rows.reset(entries)
         self.outcomes = Counter(entry.scan.outcome for entry in entries)
+        if len(entries) > self._room:
+            self._hide_oldest()
         self.changed.emit()
+
+    def _hide_oldest(self) -> None:
+        old, new = self.rows.values[: -self._room], self.rows.values[-self._room :]
+        kept = [entry for entry in old if entry.scan.outcome is Outcome.PENDING] + new
+        self.hidden += len(self.rows.values) - len(kept)
+        for row, entry in enumerate(kept):
+            entry.row = row
+        self.rows.reset(kept)
 
     def _answer(self, entry: Entry, scan: Scan, match: Match) -> None:
         is_overtaken = entry.scan.verdict == WAITING and self.rows.values[-1:] != [entry]
@@ -237,4 +258,4 @@ class ScanFlow(QObject):
 def _cells(entry: Entry) -> tuple[str, ...]:
     scan = entry.scan
     said = (scan.verdict.headline, scan.title, scan.verdict.advice)
-    return (f"{entry.row + 1:,}", f"{scan.at:%H:%M}", scan.barcode, *said)
+    return (f"{entry.number:,}", f"{scan.at:%H:%M}", scan.barcode, *said)

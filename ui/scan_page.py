@@ -1,9 +1,10 @@
 """The Scan page: the last book in full, and the list of scans."""
 
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
 
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtWidgets import QGridLayout, QStackedWidget, QWidget
 
 from libdesk.model.scans import LOOKING, Mode, Outcome, Scan, Verdict
@@ -11,14 +12,13 @@ from libdesk.model.text import counted, joined
 from libdesk.services.lookup import Match
 from libdesk.services.requesting import Wanted
 
-from .account_view import AccountView
 from .mode_bar import ModeBar
-from .record_view import RecordView
 from .scan_flow import Entry, ScanFlow
 from .session import Session
-from .shelf_view import ShelfView
+from .tab_order import follow_layout
 from .table import Table
 from .tasks import Lane
+from .theme import LARGE
 from .widgets import (
     STRETCH,
     TABLE_FILES,
@@ -32,33 +32,36 @@ from .widgets import (
     splitter,
 )
 
+if TYPE_CHECKING:
+    from .account_view import AccountView
+    from .record_view import RecordView
+    from .shelf_view import ShelfView
+
+Pane = TypeVar("Pane", bound=QWidget)
 _LIST_FILES = ["Lists of barcodes (*.txt *.csv *.tsv *.xlsx)", "All files (*)"]
+_LIST_WAITS_MS = 25
 _RETRIED = (Outcome.NOT_FOUND, Outcome.ERROR, Outcome.AMBIGUOUS, Outcome.REFUSED)
 
 
 class ScanPage(QWidget):
     recalled = Signal(Scan)
     """The user went back to an earlier scan."""
+    import_wanted = Signal()
 
     def __init__(self, session: Session, flow: ScanFlow, modes: ModeBar) -> None:
         super().__init__()
         self._session = session
         self._flow = flow
-        self.record = RecordView(session)
         self.empty = EmptyState()
         self.examples = panel(QGridLayout())
         self.empty.extras.addLayout(row(STRETCH, self.examples, STRETCH))
         self._top = QStackedWidget()
         self._top.addWidget(self.empty)
-        self._top.addWidget(self.record)
-        self.account = AccountView(session, is_named=False)
-        self.account.tabs.setCurrentIndex(1)
-        self.shelf = ShelfView(session)
         self._no_patron = EmptyState(
             "Scan the patron's card", "Then scan their books. The next card starts the next patron."
         )
         self._pane = QStackedWidget()
-        for pane in (self._top, self.account, self._no_patron, self.shelf):
+        for pane in (self._top, self._no_patron):
             self._pane.addWidget(pane)
         session.patron_changed.connect(self.follow_mode)
 
@@ -77,15 +80,22 @@ class ScanPage(QWidget):
             self._export,
             self._clear,
         )
-        bottom = panel(column(tools, self.table))
-        body = splitter(Qt.Orientation.Vertical, (self._pane, 3), (bottom, 2))
+        self._list = panel(column(tools, self.table))
+        body = splitter(Qt.Orientation.Vertical, (self._pane, 3), (self._list, 2))
         self.setLayout(column(modes, body, grow=body))
 
         # When answers come faster than frames, only the last is laid out.
         self._latest: tuple[Entry, Match] | None = None
+        self._is_fresh = False
+        """The record was read after the change that is being announced."""
+        self._newest: Entry | None = None
         self._soon = QTimer(self, singleShot=True, interval=0)
         self._soon.timeout.connect(self._show_latest)
+        # Painting the list takes half a frame, so it waits until the verdict has been painted.
+        self._catch_up = QTimer(self, singleShot=True)
+        self._catch_up.timeout.connect(self._show_list)
         flow.arrived.connect(self._follow)
+        flow.settled.connect(lambda: self._catch_up.start(0))
         flow.answered.connect(self._answered)
         flow.changed.connect(self._recount)
         flow.batch_progressed.connect(self._batch_progressed)
@@ -96,12 +106,37 @@ class ScanPage(QWidget):
         session.circulation_changed.connect(self._refresh_record)
         self._welcome()
         self._recount()
+        # Not for the start to wait for, nor the first scan.
+        QTimer.singleShot(150, self, lambda: self.record)
+        if session.desk.first_run:
+            self._offer_ways_in()
+
+    @cached_property
+    def record(self) -> "RecordView":
+        from .record_view import RecordView
+
+        return _added(self._top, RecordView(self._session))
+
+    @cached_property
+    def account(self) -> "AccountView":
+        from .account_view import AccountView
+
+        account = AccountView(self._session, is_named=False)
+        account.tabs.setCurrentIndex(1)
+        return _added(self._pane, account)
+
+    @cached_property
+    def shelf(self) -> "ShelfView":
+        from .shelf_view import ShelfView
+
+        return _added(self._pane, ShelfView(self._session))
 
     def follow_mode(self) -> None:
-        lending = self.account if self._session.patron else self._no_patron
-        self._pane.setCurrentWidget(
-            {Mode.CHECK_OUT: lending, Mode.SHELF: self.shelf}.get(self._flow.mode, self._top)
-        )
+        if self._flow.mode is Mode.CHECK_OUT:
+            account = self.account
+            self._pane.setCurrentWidget(account if self._session.patron else self._no_patron)
+        else:
+            self._pane.setCurrentWidget(self.shelf if self._flow.mode is Mode.SHELF else self._top)
 
     def save_current(self) -> None:
         if self.record.isVisible():
@@ -113,10 +148,28 @@ class ScanPage(QWidget):
             self._session.tasks.run(Lane.BATCH, work, self._flow.submit)
 
     def export(self, path: Path) -> None:
-        scans = [entry.scan for entry in self._flow.rows.values]
-        done = f"Saved {counted(len(scans), 'scan')} to {path}."
-        work = partial(self._session.desk.scanning.export, path, scans)
-        self._session.tasks.run(Lane.EXPORT, work, lambda _: self._session.notified.emit(done))
+        scanning, is_whole = self._session.desk.scanning, not self._flow.hidden
+        shown = [entry.scan for entry in self._flow.rows.values]
+
+        def work() -> str:
+            scanning.export(path, scans := shown if is_whole else scanning.listed())
+            return f"Saved {counted(len(scans), 'scan')} to {path}."
+
+        self._session.tasks.run(Lane.EXPORT, work, self._session.notified.emit)
+
+    def _offer_ways_in(self) -> None:
+        start = EmptyState("Welcome to libdesk", "How would you like to start?")
+        connect = partial(self._session.settings_wanted.emit, "voyager")
+        self.ways_in = [
+            button("Try the &sample\nA small library to scan, lend and search", self._welcome),
+            button("&Import our records\nMARC files or a spreadsheet", self.import_wanted.emit),
+            button("&Connect to our system\nVoyager, SIP2, OCLC and others", connect),
+        ]
+        for way in self.ways_in:
+            way.setMinimumSize(way.sizeHint() + QSize(2 * LARGE, 2 * LARGE))
+        start.extras.addLayout(row(STRETCH, *self.ways_in, STRETCH))
+        self._top.addWidget(start)
+        self._top.setCurrentWidget(start)
 
     def _welcome(self) -> None:
         self._show_nothing(
@@ -136,6 +189,7 @@ class ScanPage(QWidget):
         for number, (barcode, caption) in enumerate(examples):
             offer = button(f"{caption}\n{barcode}", partial(self._flow.submit, [barcode]))
             grid.addWidget(offer, 1 + number // 3, number % 3)
+        follow_layout(self)
 
     def _show_nothing(self, heading: str, advice: str) -> None:
         self.empty.say(heading, advice)
@@ -145,18 +199,32 @@ class ScanPage(QWidget):
 
     def _follow(self, entry: Entry) -> None:
         self._session.tasks.cancel(self)
-        self.table.point_at(entry.row)
+        self._newest = entry
+        self._list.setUpdatesEnabled(False)
+        if not self._catch_up.isActive():
+            self._catch_up.start(_LIST_WAITS_MS)
+
+    def _show_list(self) -> None:
+        if self._newest and self._flow.is_listed(self._newest):
+            self.table.point_at(self._newest.row)
+        self._newest, self._is_fresh = None, False
+        self._list.setUpdatesEnabled(True)
+        self._recount()
 
     def _answered(self, entry: Entry, match: Match) -> None:
         if not match.patrons:
             was_lent = entry.scan.mode is Mode.CHECK_OUT and match.result is not None
             self._session.set_book(None if was_lent else Wanted.of(match))
             self._latest = (entry, match)
-            self._soon.start()
+            if self._flow.is_busy:
+                self._soon.start()
+            else:
+                self._show_latest()
 
     def _show_latest(self) -> None:
         if self._latest:
             (entry, match), self._latest = self._latest, None
+            self._is_fresh = self._catch_up.isActive()
             self._show(entry.scan, match)
 
     def _show(self, scan: Scan, match: Match) -> None:
@@ -167,7 +235,7 @@ class ScanPage(QWidget):
             self._show_nothing(f"{scan.verdict.word}: {scan.barcode}", scan.verdict.advice)
 
     def _batch_progressed(self, verdict: Verdict, last: Entry) -> None:
-        if last is self.table.current and last.scan.verdict is not LOOKING:
+        if last is (self._newest or self.table.current) and last.scan.verdict is not LOOKING:
             self._show_again(last.scan)
 
     def _recall(self) -> None:
@@ -186,7 +254,7 @@ class ScanPage(QWidget):
             self._show(scan, Match())
 
     def _refresh_record(self) -> None:
-        if self.record.isVisible() and not self._latest:
+        if self.record.isVisible() and not (self._latest or self._is_fresh):
             self.record.reload()
 
     def _retry(self) -> None:
@@ -195,7 +263,9 @@ class ScanPage(QWidget):
             self._flow.retry(entry)
 
     def _recount(self) -> None:
-        outcomes, total = self._flow.outcomes, len(self._flow.rows.values)
+        if not self._list.updatesEnabled():
+            return
+        outcomes, total = self._flow.outcomes, len(self._flow.rows.values) + self._flow.hidden
         names = {
             Outcome.NOT_FOUND: "not found",
             Outcome.ERROR: "not looked up",
@@ -203,7 +273,10 @@ class ScanPage(QWidget):
             Outcome.PENDING: "waiting",
         }
         troubles = (f"{outcomes[key]:,} {name}" for key, name in names.items() if outcomes[key])
-        self.count.setText(joined(f"{total:,}" if total else "None yet", *troubles, by=" · "))
+        hidden = f"the first {self._flow.hidden:,} are only in Export" * bool(self._flow.hidden)
+        self.count.setText(
+            joined(f"{total:,}" if total else "None yet", *troubles, hidden, by=" · ")
+        )
         entry = self.table.current
         self.retry.setEnabled(bool(entry and entry.scan.outcome in _RETRIED))
         self._export.setEnabled(bool(total))
@@ -219,3 +292,9 @@ class ScanPage(QWidget):
     def _choose_export(self) -> None:
         name = f"scans-{self._session.desk.now():%Y-%m-%d}"
         choose_files(self, "Export scans", TABLE_FILES, lambda p: self.export(p[0]), save_as=name)
+
+
+def _added(stack: QStackedWidget, pane: Pane) -> Pane:
+    stack.addWidget(pane)
+    follow_layout(pane)
+    return pane

@@ -22,7 +22,9 @@ _MODIFIERS = frozenset(
 )
 _COMMAND = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier
 TAKES_SCANS = "takesScans"
-"""A property for the one kind of field that is there to be scanned into: a new card's number."""
+"""A property for a field that is there to be scanned into, such as a new card's number."""
+IS_SECRET = "isSecret"
+"""A property for password fields. A password manager types as fast as a scanner does."""
 _SHORTEST_WITH_SUFFIX = 3
 _SHORTEST_WITHOUT = 4
 # Once a burst has begun, a scanner may falter for this many times the usual gap.
@@ -52,7 +54,11 @@ class ScanCatcher(QObject):
         if event.type() not in _INPUT_EVENTS or self._replaying or not isinstance(watched, QWidget):
             return False
         self.touched.emit()
-        if not isinstance(event, QKeyEvent) or event.key() in _MODIFIERS:
+        if (
+            not isinstance(event, QKeyEvent)
+            or event.key() in _MODIFIERS
+            or watched.property(IS_SECRET)
+        ):
             return False
         if event.type() == _RELEASE:
             if self._held:

@@ -36,6 +36,10 @@ class Session(QObject):
     """A question for the notice bar, and each answer's words with its action."""
     withdrawn = Signal(str)
     """That question no longer applies."""
+    settings_wanted = Signal(str)
+    """With the name of a section."""
+    restart_wanted = Signal(str)
+    """The desk must be opened afresh. With what to say then."""
     went_idle = Signal()
 
     def __init__(self, desk: Desk, parent: QObject) -> None:
@@ -47,6 +51,12 @@ class Session(QObject):
         self.patron: Patron | None = None
         self.book: Wanted | None = None
         """The last thing scanned or picked, on any page."""
+
+    def key(self, action: str) -> str:
+        return str(getattr(self.desk.settings.keys, action))
+
+    def keyed(self, words: str, action: str) -> str:
+        return f"{words} ({self.key(action)})"
 
     def set_patron(self, patron: Patron | None) -> None:
         self.patron = patron

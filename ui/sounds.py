@@ -1,9 +1,8 @@
 """Short sounds through the system's own player, which spares the large QtMultimedia package."""
 
 import shutil
-import subprocess
 import sys
-from functools import partial
+from functools import cache, partial
 
 from PySide6.QtWidgets import QApplication
 
@@ -33,7 +32,14 @@ class Sounds:
             QApplication.beep()
 
 
+@cache
+def _players() -> list[str]:
+    return list(filter(None, map(shutil.which, _PLAYERS)))
+
+
 def _play(path: str) -> bool:
+    import subprocess
+
     try:
         if sys.platform == "win32":
             import winsound
@@ -42,7 +48,7 @@ def _play(path: str) -> bool:
             return True
         return any(
             subprocess.run([player, path], capture_output=True, timeout=3).returncode == 0
-            for player in filter(None, map(shutil.which, _PLAYERS))
+            for player in _players()
         )
     except (OSError, RuntimeError, subprocess.TimeoutExpired):
         return False

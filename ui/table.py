@@ -3,9 +3,16 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Generic, TypeVar
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QModelIndex,
+    QObject,
+    QPersistentModelIndex,
+    Qt,
+    Signal,
+)
 from PySide6.QtGui import QKeyEvent, QKeySequence, QResizeEvent
-from PySide6.QtWidgets import QAbstractItemView, QApplication, QTableView
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTableView
 
 from .theme import MEDIUM, icon
 from .widgets import tooltip
@@ -13,11 +20,13 @@ from .widgets import tooltip
 T = TypeVar("T")
 Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()
-_DISPLAY = int(Qt.ItemDataRole.DisplayRole)
-_DECORATION = int(Qt.ItemDataRole.DecorationRole)
+DISPLAY = int(Qt.ItemDataRole.DisplayRole)
+DECORATION = int(Qt.ItemDataRole.DecorationRole)
 _TOOLTIP = int(Qt.ItemDataRole.ToolTipRole)
 _HORIZONTAL = Qt.Orientation.Horizontal
 _CACHED_ROWS = 200
+chosen_shares: dict[str, list[int]] = {}
+"""Column widths that the user has set, by the name of their view."""
 
 
 class Rows(QAbstractTableModel, Generic[T]):
@@ -70,18 +79,18 @@ class Rows(QAbstractTableModel, Generic[T]):
     def columnCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self._headings)
 
-    def data(self, index: Index, role: int = _DISPLAY) -> Any:
-        if role == _DISPLAY and index.isValid():
+    def data(self, index: Index, role: int = DISPLAY) -> Any:
+        if role == DISPLAY and index.isValid():
             return self.cells(index.row())[index.column()]
-        if role == _DECORATION and self._icon_of and index.column() == self._icon_column:
+        if role == DECORATION and self._icon_of and index.column() == self._icon_column:
             name = self._icon_of(self.values[index.row()])
             return icon(name) if name else None
         if role == _TOOLTIP and index.isValid():
             return tooltip(self.cells(index.row())[index.column()])
         return None
 
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
-        return self._headings[section] if role == _DISPLAY and orientation == _HORIZONTAL else None
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = DISPLAY) -> Any:
+        return self._headings[section] if role == DISPLAY and orientation == _HORIZONTAL else None
 
     def canFetchMore(self, parent: Index) -> bool:
         return self.more is not None and not parent.isValid()
@@ -113,6 +122,7 @@ class Table(QTableView, Generic[T]):
         header.setHighlightSections(False)
         header.setSectionsClickable(False)
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+        self._widths = Widths(self, header, list(rows.columns.values()))
         self.selectionModel().currentRowChanged.connect(self._moved)
 
     @property
@@ -145,7 +155,7 @@ class Table(QTableView, Generic[T]):
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         if event.size().width() != event.oldSize().width():
-            share_width(self, list(self.rows.columns.values()))
+            self._widths.share_out()
         if event.size().height() < event.oldSize().height() and self.currentIndex().isValid():
             self.scrollTo(self.currentIndex())
 
@@ -160,6 +170,29 @@ class Table(QTableView, Generic[T]):
             self.picked.emit()
 
 
-def share_width(view: Any, shares: list[int]) -> None:
-    for number, share in enumerate(shares):
-        view.setColumnWidth(number, view.viewport().width() * share // sum(shares))
+class Widths(QObject):
+    """Columns keep their shares of the width, as given or as the user last dragged them."""
+
+    def __init__(self, view: QAbstractItemView, header: QHeaderView, shares: list[int]) -> None:
+        super().__init__(view)
+        self._view, self._header, self._shares = view, header, shares
+        self._is_sharing = False
+        header.sectionResized.connect(self._note)
+
+    def share_out(self) -> None:
+        shares = chosen_shares.get(self._view.accessibleName(), [])
+        if len(shares) != len(self._shares) or min(shares) < 1:
+            shares = self._shares
+        self._is_sharing = True
+        for number, share in enumerate(shares):
+            self._header.resizeSection(number, self._view.viewport().width() * share // sum(shares))
+        self._is_sharing = False
+
+    def _note(self, number: int) -> None:
+        # The last column stretches by itself.
+        if not self._is_sharing and number < len(self._shares) - 1:
+            sizes = list(map(self._header.sectionSize, range(len(self._shares) - 1)))
+            rest = max(
+                self._view.viewport().width() - sum(sizes), self._header.minimumSectionSize()
+            )
+            chosen_shares[self._view.accessibleName()] = [*sizes, rest]

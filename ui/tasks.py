@@ -1,6 +1,5 @@
 """The one task runner: work goes to threads, and answers come back to the GUI thread."""
 
-import logging
 import threading
 import time
 from collections import deque
@@ -17,7 +16,6 @@ from libdesk.model.errors import DeskError
 
 T = TypeVar("T")
 _SECONDS_PER_TURN = 0.006
-log = logging.getLogger(__name__)
 
 
 class Lane(Enum):
@@ -34,6 +32,8 @@ class Lane(Enum):
     """Writes to the library system, in the order given."""
     EDIT = auto()
     """Work with OCLC or MetaLib, which must not keep a request waiting."""
+    KEEP = auto()
+    """Backups and the full export. One that is cut short leaves the files as they were."""
     READ = auto()
     SOUND = auto()
 
@@ -147,13 +147,14 @@ def _attempt(job: _Job) -> Callable[[], object]:
     except DeskError as error:
         return partial(job.failed, str(error))
     except Exception as error:
-        log.exception("A task failed")
         return partial(job.failed, unexpected(error))
     return partial(job.done, result) if job.done else _nothing
 
 
 def unexpected(error: BaseException) -> str:
-    return f"libdesk met a fault of its own ({type(error).__name__}). Try again, and report it."
+    from libdesk import faults
+
+    return faults.report(error)
 
 
 def _nothing() -> None:

@@ -1,7 +1,8 @@
 """Spacing, colours and icons."""
 
 from functools import cache
-from importlib.resources import files
+from importlib.util import find_spec
+from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QFont, QIcon, QPalette
@@ -70,7 +71,14 @@ def scaled_font(widget: QWidget, scale: float, *, bold: bool = False) -> QFont:
 
 
 def resource(folder: str, name: str) -> str:
-    return str(files("libdesk_resources") / folder / name)
+    return str(_resources() / folder / name)
+
+
+@cache
+def _resources() -> Path:
+    package = find_spec("libdesk_resources")
+    assert package and package.origin
+    return Path(package.origin).parent
 
 
 @cache

@@ -50,7 +50,11 @@ class UnionView(QWidget):
         self.stock = Table("Availability", Rows[Stock](_STOCK_COLUMNS, _stock_cells))
         self.stock_note = ElidedLabel()
         self.same_author = button("More by this &author", self._search_author)
-        tools = (self.stock_note, self.same_author, button("Save… (Ctrl+S)", self.save_current))
+        tools = (
+            self.stock_note,
+            self.same_author,
+            button(session.keyed("Save…", "save"), self.save_current),
+        )
         held = panel(column(self.stock, row(*tools, grow=self.stock_note)))
         lower = splitter(Qt.Orientation.Horizontal, (self.details, 2), (held, 3))
         self._body = QStackedWidget()

@@ -1,6 +1,5 @@
 """Small parts that the pages share. Text from records and servers always stays plain."""
 
-import html
 from collections.abc import Callable, Iterable
 from datetime import date
 from pathlib import Path
@@ -24,6 +23,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from .scanner import IS_SECRET
 from .theme import LARGE, MEDIUM, scaled_font
 
 STRETCH = None
@@ -93,8 +93,15 @@ def line_edit(name: str, placeholder: str = "") -> QLineEdit:
     return made
 
 
+def password_edit(name: str) -> QLineEdit:
+    made = line_edit(name, " ")
+    made.setEchoMode(QLineEdit.EchoMode.Password)
+    made.setProperty(IS_SECRET, True)
+    return made
+
+
 def tooltip(text: str) -> str:
-    return f"<p>{html.escape(text)}</p>" if text else ""
+    return text and f"<p>{text.replace('&', '&amp;').replace('<', '&lt;').replace('>', '&gt;')}</p>"
 
 
 def row(*parts: Part, grow: Part = None) -> QBoxLayout:
@@ -161,7 +168,7 @@ def choose_files(
     if save_as:
 
         def follow(name_filter: str) -> None:
-            dialog.setDefaultSuffix(name_filter.rpartition(".")[2].rstrip(")"))
+            dialog.setDefaultSuffix(name_filter.partition("*")[2].strip(".)"))
 
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.selectFile(save_as)

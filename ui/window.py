@@ -5,8 +5,15 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QEvent, QSize
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QShortcut
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import (
+    QCloseEvent,
+    QDragEnterEvent,
+    QDropEvent,
+    QKeyEvent,
+    QKeySequence,
+    QShortcut,
+)
 from PySide6.QtWidgets import QApplication, QMainWindow, QWidget
 
 from libdesk.desk import Desk
@@ -22,7 +29,7 @@ from .lending import Lending
 from .link_watch import LinkWatch
 from .mode_bar import MODE_KEYS, ModeBar
 from .notice_bar import NoticeBar
-from .pages import PAGE_KEYS, Pages
+from .pages import PAGES, Pages
 from .patron_bar import PatronBar
 from .printing import Printing
 from .rail import Rail
@@ -33,6 +40,7 @@ from .scanner import ScanCatcher
 from .session import Session
 from .tab_order import follow_layout
 from .theme import LARGE, MEDIUM, SMALL, icon
+from .upkeep import Upkeep
 from .widgets import STRETCH, button, column, label, panel, row
 
 if TYPE_CHECKING:
@@ -61,8 +69,8 @@ class Window(QMainWindow):
         self.pages = Pages(session, self.printing, self.scan_page)
         self._rail = Rail()
         self._rail_entries = {
-            name: self._rail.add(name, key, partial(self._go_to, name))
-            for name, key in PAGE_KEYS.items()
+            name: self._rail.add(name, session.key(key), partial(self._go_to, name))
+            for name, key in PAGES.items()
         }
         self._lay_out()
 
@@ -71,7 +79,18 @@ class Window(QMainWindow):
         self._connect()
         self._name_library()
         self._override = ""
+        self.upkeep = Upkeep(session, self)
         self.set_mode(Mode.LOOK_UP)
+
+    def show_as_last_time(self) -> None:
+        page = self.upkeep.recall()
+        # On a small screen the frame would push the window's foot out of sight.
+        if not page and self.screen().availableSize().height() < self.height() + 60:
+            self.showMaximized()
+        else:
+            self.show()
+        if page in PAGES:
+            self._go_to(page)
 
     def set_mode(self, mode: Mode) -> None:
         if (
@@ -100,6 +119,10 @@ class Window(QMainWindow):
         has_field = name != "Requests" and page.focusProxy()
         (page if has_field else self.header.field).setFocus()
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self.notice.say("")
+
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
             event.acceptProposedAction()
@@ -120,19 +143,29 @@ class Window(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.catcher.flush()
-        if self.pages.has("Copies") and self.pages.copies.is_changed:
+        if page := self.pages.unsaved():
             event.ignore()
-            self._go_to("Copies")
-            self.pages.copies.unless_changed(self._discard_and_close)
+            self.open_page(page)
+            page.unless_changed(partial(self._close_after, page.start_over))
             return
+        self.upkeep.remember(next(filter(self.pages.is_showing, PAGES)))
         _application().removeEventFilter(self.catcher)
         if self.pages.has("Import"):
             self.pages.importing.job.stop()
         self.session.close()
 
-    def _discard_and_close(self) -> None:
-        self.pages.copies.start_over()
+    def _close_after(self, discard: Callable[[], object]) -> None:
+        discard()
         self.close()
+
+    def _open_settings(self, section: str) -> None:
+        self._go_to("Settings")
+        self.pages.settings.open(section)
+
+    def _list_keys(self) -> None:
+        from .key_list import KeyList
+
+        self.key_list = KeyList(self.session.desk.settings.keys, self)
 
     def _go_to(self, name: str) -> None:
         if name == "Scan":
@@ -161,9 +194,10 @@ class Window(QMainWindow):
             self.pages.copies.look_for(By.BIB, book.title.id)
 
     def _lay_out(self) -> None:
+        keys = label(f"{self.session.key('key_list')} lists the keys", muted=True)
         bars = (self.header, self.link, self.notice, self.patron_bar)
         body = column(
-            *bars, self.pages, row(self.source, STRETCH, self.outbox_sign), grow=self.pages
+            *bars, self.pages, row(self.source, STRETCH, self.outbox_sign, keys), grow=self.pages
         )
         body.setContentsMargins(LARGE, MEDIUM, LARGE, SMALL)
         whole = row(self._rail, body, grow=body)
@@ -193,6 +227,8 @@ class Window(QMainWindow):
         self.session.notified.connect(self.notice.say)
         self.session.asked.connect(self.notice.ask)
         self.session.withdrawn.connect(self.notice.withdraw)
+        self.session.settings_wanted.connect(self._open_settings)
+        self.scan_page.import_wanted.connect(partial(self._go_to, "Import"))
         self.session.edit_wanted.connect(self._edit_copy)
         self.session.save_wanted.connect(lambda what, title: self.saver.ask(what, title))
         self.patron_bar.went_idle.connect(self.session.went_idle)
@@ -202,16 +238,21 @@ class Window(QMainWindow):
         self.modes.backdated.connect(self._name_mode)
         self.patron_bar.went_idle.connect(self.lending.forget)
         for mode, key in list(MODE_KEYS.items())[1:]:
-            self._bind(key, partial(self.set_mode, mode))
-        self._bind("F10", self.lending.print_receipt)
-        self._bind("Ctrl+Z", self.lending.undo)
+            self._bind(self.session.key(key), partial(self.set_mode, mode))
+        actions: dict[str, Callable[[], object]] = {
+            "receipt": self.lending.print_receipt,
+            "undo": self.lending.undo,
+            "save": self._save,
+            "edit_copy": self._edit_copy,
+            "usual_request": self.requests.place_usual,
+            "request": self.requests.open_form,
+            "reprint": self.printing.reprint,
+            "done": partial(self.session.set_patron, None),
+            "key_list": self._list_keys,
+        }
+        for name, action in actions.items():
+            self._bind(self.session.key(name), action)
         self._bind("Ctrl+F", partial(self._go_to, "Search"))
-        self._bind("Ctrl+S", self._save)
-        self._bind("Ctrl+E", self._edit_copy)
-        self._bind("F9", self.requests.place_usual)
-        self._bind("Ctrl+R", self.requests.open_form)
-        self._bind("Ctrl+P", self.printing.reprint)
-        self._bind("Ctrl+W", partial(self.session.set_patron, None))
         _application().installEventFilter(self.catcher)
 
     def _bind(self, key: str, action: Callable[[], object]) -> None:

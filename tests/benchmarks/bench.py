@@ -42,19 +42,30 @@ class Bench:
         return self.folder / name
 
     def library(self, titles):
-        """The folder of a library of that size."""
+        """The folder of a library of that size, which has just been read into the disk cache."""
         if not (self.folder / f"library-{titles}").exists():
             self.build(titles)
-        return self.folder / f"library-{titles}"
+        return cached(self.folder / f"library-{titles}")
 
     def build(self, titles):
         """Returns the seconds and the peak megabytes that the import took."""
         command = [*LIBDESK, "import", self.records(titles)]
-        return timed(command, env=at(self.fresh(f"library-{titles}")))
+        home = self.fresh(f"library-{titles}")
+        # A copy of gigabytes would be measured along with whatever ran beside it.
+        (home / "config.toml").write_text("[backups]\nkeep = 0")
+        return timed(command, env=at(home))
 
 
 def at(home, **more):
     return {**os.environ, "LIBDESK_HOME": str(home), "NO_PROXY": "127.0.0.1", **more}
+
+
+def cached(folder):
+    for path in filter(Path.is_file, folder.iterdir()):
+        with path.open("rb") as stream:
+            while stream.read(1 << 24):
+                pass
+    return folder
 
 
 def timed(command, **options):

@@ -11,7 +11,7 @@ from contextlib import closing
 from libdesk.desk import Desk
 from libdesk.model.search import Query
 from tests.benchmarks import corpus
-from tests.benchmarks.bench import listening, p95, size_of, spread, timed
+from tests.benchmarks.bench import cached, listening, p95, size_of, spread, timed
 
 # Zebra's own MARC 21 profile. It stores the records too, as libdesk does.
 ZEBRA = """profilePath: .:/usr/share/idzebra-2.0/tab
@@ -93,10 +93,6 @@ def queries():
 def _search(home, asked, in_haste=False):
     os.environ["LIBDESK_HOME"] = str(home)
     with closing(Desk()) as desk:
-        # The file is read once, so that the disk's cache is as warm for this as for Zebra.
-        with desk.library.path.open("rb") as stream:
-            while stream.read(1 << 24):
-                pass
         desk.searching.search(Query("warm up"))
         times = []
         for words in asked:
@@ -121,7 +117,7 @@ def _zebra_search(bench, asked):
     for words in ("warm up", *asked):
         terms = [f"@attr 1=1016 {'@attr 5=1 ' * (w not in known)}{w}" for w in words.split()]
         lines += [f"find {'@and ' * (len(terms) - 1)}{' '.join(terms)}", "show 1+25"]
-    with listening(["zebrasrv", "tcp:127.0.0.1:PORT"], cwd=bench.folder / "zebra") as port:
+    with listening(["zebrasrv", "tcp:127.0.0.1:PORT"], cwd=cached(bench.folder / "zebra")) as port:
 
         def client(commands):
             command = ["yaz-client", f"tcp:127.0.0.1:{port}"]

@@ -58,11 +58,14 @@ class Probe:
     def xdotool(self, *arguments):
         subprocess.run(["xdotool", *arguments], env=self._env, check=True, capture_output=True)
 
-    def scan(self, barcodes, pause=0.1):
+    def scan(self, barcodes, pause=0.1, overlapping=False):
         self("times")
         for barcode in barcodes:
             self.xdotool("type", "--delay", "2", f"{barcode}\r")
             time.sleep(pause)
+            # A slow answer must not be overtaken, and so go uncounted.
+            while not (overlapping or self("is_idle")):
+                time.sleep(pause)
         self.wait()
         return self("times")
 
@@ -95,7 +98,8 @@ def scanning(bench):
     for titles in (bench.small, bench.large):
         with probing(bench.library(titles)) as probe:
             times[titles] = probe.scan(barcodes(titles, SCANS))
-            assert (len(times[titles]), probe("outcomes")["found"]) == (SCANS, SCANS)
+            assert probe("outcomes")["found"] == SCANS
+            assert len(times[titles]) == SCANS, len(times[titles])
     small, large = times.values()
     bench.report(
         f"Last key of a scan to the painted verdict and tree, {bench.large:,} titles",
@@ -180,7 +184,7 @@ def stalling(bench):
         assert probe("outcomes")["found"] == 3
         report("a serial of 2,967 items", probe)
         probe("start_import", str(bench.records(bench.small)))
-        probe.scan(barcodes(500, 20), pause=0.5)
+        probe.scan(barcodes(500, 20), pause=0.5, overlapping=True)
         report(f"importing {bench.small:,} titles, with scans", probe)
     (listed := home / "list.txt").write_text("\n".join(barcodes(bench.large, 10_000)))
     with probing(bench.library(bench.large)) as probe:
@@ -195,7 +199,7 @@ def stalling(bench):
         (bench.fresh("dead") / "config.toml").write_text(settings)
         with probing(bench.folder / "dead") as probe:
             probe("stall")
-            probe.scan(barcodes(500, 20))
+            probe.scan(barcodes(500, 20), overlapping=True)
             assert probe("outcomes")["pending"] == 20
             report("a dead server", probe)
 

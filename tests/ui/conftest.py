@@ -54,8 +54,8 @@ def open_window(qtbot, monkeypatch):
 
     yield open_one
     for window in windows:
-        if window.pages.has("Copies"):
-            window.pages.copies.start_over()
+        while page := window.pages.unsaved():
+            page.start_over()
         window.close()
         window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)

@@ -173,3 +173,19 @@ def test_closing_finishes_the_writes(qtbot):
         tasks.run(Lane.STORE, lambda number=number: written.append(number))
     tasks.close()
     assert written == list(range(200))
+
+
+def test_a_long_list_shows_its_end_and_exports_it_all(
+    sample, open_window, scan, settle, monkeypatch, tmp_path
+):
+    monkeypatch.setattr("libdesk_ui.scan_flow.MOST_SHOWN", 3)
+    window = settle(open_window(sample))
+    for number in range(12):
+        scan(window, f"X{number:04}")
+    rows = window.flow.rows
+    assert len(rows.values) < 7
+    assert rows.cells(len(rows.values) - 1)[::2][:2] == ("12", "X0011")
+    assert window.scan_page.count.text().startswith("12 · 12 not found")
+    window.scan_page.export(tmp_path / "all.csv")
+    settle(window)
+    assert len((tmp_path / "all.csv").read_text().splitlines()) == 13

@@ -5,6 +5,7 @@ python3 run.py              open the window
 python3 run.py test [...]   run the tests
 python3 run.py lint         run ruff, mypy and import-linter
 python3 run.py bench        measure libdesk beside its peers
+python3 run.py package      build the bundle and this system's installer
 python3 run.py ...          anything else goes to the libdesk command
 """
 
@@ -20,6 +21,11 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(BIN / "python")
+TASKS = {
+    "test": ("-m", "pytest"),
+    "bench": ("-m", "tests.benchmarks"),
+    "package": ("-P", "packaging/build.py"),
+}
 LINTERS = ("ruff check .", "ruff format --check .", "mypy", "lint-imports")
 
 
@@ -41,7 +47,7 @@ def set_up(extra: str) -> None:
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("libdesk needs Python 3.11 or later.")
-    task = arguments[0] if arguments[:1] in (["test"], ["lint"], ["bench"]) else ""
+    task = arguments[0] if arguments and arguments[0] in ("lint", *TASKS) else ""
     set_up("test" if task == "bench" else task)
     if task == "lint":
         commands = (linter.split() for linter in LINTERS)
@@ -51,8 +57,7 @@ def main(arguments: list[str]) -> int:
         if advice and task:
             print(advice, file=sys.stderr)
     if task:
-        module = "pytest" if task == "test" else "tests.benchmarks"
-        return subprocess.call([PYTHON, "-m", module, *arguments[1:]], cwd=ROOT)
+        return subprocess.call([PYTHON, *TASKS[task], *arguments[1:]], cwd=ROOT)
     os.environ["LIBDESK_COMMAND"] = "py run.py" if os.name == "nt" else "python3 run.py"
     command = [PYTHON, "-P", "-m", "libdesk_ui", *arguments]
     if os.name != "nt":

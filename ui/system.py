@@ -65,6 +65,10 @@ def install_libraries() -> str:
     return _advice(_missing(x11=True))
 
 
+def debian_packages() -> list[str]:
+    return [packages[0] for packages in (_ALWAYS | _FOR_X11).values()]
+
+
 def _has_display() -> bool:
     if sys.platform != "linux" or os.environ.get("QT_QPA_PLATFORM", "xcb") != "xcb":
         return True

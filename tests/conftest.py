@@ -33,6 +33,7 @@ def home(tmp_path, monkeypatch):
     path = tmp_path / "home"
     path.mkdir()
     monkeypatch.setenv("LIBDESK_HOME", str(path))
+    monkeypatch.setattr("libdesk.secrets._for_this_run", {})
     return path
 
 

@@ -15,7 +15,6 @@ from libdesk.services.copies import NO_COPIES, Conflict, CopyDesk, rebased
 from .copy_form import CopyForm
 from .copy_history import CopyHistory
 from .session import Session
-from .tab_order import follow_layout
 from .tasks import Lane
 from .widgets import (
     ElidedLabel,
@@ -185,7 +184,6 @@ class CopiesPage(QWidget):
             self.form = CopyForm(form)
             self.form.edited.connect(self._follow_edits)
             self._holder.addWidget(self.form)
-            follow_layout(self)
         return self.form
 
     def _start(self, draft: CopyRecord) -> None:

@@ -25,6 +25,7 @@ from .widgets import (
     button,
     choose_files,
     column,
+    hide_unless,
     label,
     line_edit,
     panel,
@@ -43,7 +44,7 @@ class EShelfPage(QWidget):
         self._folder = ""
         self._warnings: dict[str, None] = {}
         self.owner, self.options = OwnerBar(), ViewBar()
-        self.owner.setVisible(bool(session.desk.eshelves.outside_name))
+        hide_unless(self.owner, session.desk.eshelves.outside_name)
         self.folders = Table("Folders", Rows[Folder]({"Folder": 70, "Records": 30}, _folder_cells))
         self.typed = line_edit("Folder", "Or type a folder's name")
         self.new = button("&New…", self._create)

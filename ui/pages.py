@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from .printing import Printing
 from .session import Session
-from .tab_order import follow_layout
 
 if TYPE_CHECKING:
     from .copies_page import CopiesPage
@@ -109,5 +108,4 @@ class Pages(QStackedWidget):
         page.setAccessibleName(name)
         self.addWidget(page)
         self._made[name] = page
-        follow_layout(page)
         return page

@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QToolButton, QW
 from libdesk.model.forms import Cell, Part, Row, Values
 
 from .scanner import TAKES_SCANS
-from .tab_order import follow_layout
 from .theme import SMALL
 from .widgets import choice_box, column, label, line_edit, panel, row
 
@@ -73,7 +72,7 @@ class PartField(QWidget):
 
     def _add_line(self) -> None:
         inputs = [self._input(cell) for cell in self.part.cells]
-        line = row(*inputs, grow=inputs[-1])
+        line = row(*inputs, grow=inputs[-1] if len(inputs) < 3 else None)
         line.setSpacing(SMALL)
         if self.part.repeats and not self.inputs:
             more = QToolButton()
@@ -85,13 +84,12 @@ class PartField(QWidget):
         self.inputs.append(inputs)
         self._lines.append(panel(line))
         self._layout.insertWidget(len(self._lines) - 1, self._lines[-1])
-        if len(self._lines) > 1:
-            follow_layout(self)
 
     def _input(self, cell: Cell) -> Input:
         name = self.part.label + f": {cell.hint}" * bool(cell.hint and self.part.cells[1:])
         if not cell.choices:
             field = line_edit(name, cell.hint or " ")
+            field.setToolTip(cell.hint * (len(self.part.cells) > 1))
             field.setProperty(TAKES_SCANS, self.part.name in ("barcode", "isbn"))
             field.textChanged.connect(self.edited)
             return field

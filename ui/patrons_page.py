@@ -20,6 +20,7 @@ from .widgets import (
     EmptyState,
     button,
     column,
+    hide_unless,
     label,
     line_edit,
     on_down,
@@ -43,7 +44,7 @@ class PatronsPage(QWidget):
         )
         self.summary = label(muted=True, wrap=True)
         self.picker = PatronPicker(session)
-        self.picker.setVisible(patrons.has_server)
+        hide_unless(self.picker, patrons.has_server)
         self._editor: PatronEditor | None = None
         self.new = button("&New patron…", lambda: self.editor.edit(Patron("", "")))
         self.overdue = button("&Overdue", self.show_overdue)
@@ -55,10 +56,10 @@ class PatronsPage(QWidget):
         finder = panel(
             column(self.box, self.summary, self.table, row(self.new, self.change, self.overdue))
         )
-        finder.setVisible(patrons.can_search)
-        self.overdue.setVisible(session.desk.circulating.is_local)
-        self.new.setVisible(patrons.can_edit)
-        self.change.setVisible(patrons.can_edit)
+        hide_unless(finder, patrons.can_search)
+        hide_unless(self.overdue, session.desk.circulating.is_local)
+        hide_unless(self.new, patrons.can_edit)
+        hide_unless(self.change, patrons.can_edit)
 
         how = (
             "Scan a card, or search by name."

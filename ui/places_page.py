@@ -21,6 +21,7 @@ from .widgets import (
     button,
     choice_box,
     column,
+    hide_unless,
     label,
     line_edit,
     on_down,
@@ -40,7 +41,7 @@ class PlacesPage(QWidget):
         self._all: list[Place] = []
         names = [each.name if not each.can_edit else "Our own" for each in session.desk.directories]
         self.source = choice_box("Whose places", enumerate(names))
-        self.source.setVisible(len(names) > 1)
+        hide_unless(self.source, len(names) > 1)
         self.box = line_edit("Find a place", "Name or address")
         self.new = button("&New place…", self._create)
         self.change = button("C&hange…", self._change)

@@ -13,13 +13,13 @@ _ICON_SIZE = 22
 _WITH_ICON = Qt.ToolButtonStyle.ToolButtonTextUnderIcon
 _TEXT_ONLY = Qt.ToolButtonStyle.ToolButtonTextOnly
 _STYLE = f"""
-Rail {{ background: {RAIL}; }}
+Rail {{ background: {RAIL[0]}; }}
 QToolButton {{
     color: white; border: 2px solid transparent; border-radius: {MEDIUM}px;
     padding: {SMALL}px {SMALL}px 0;
 }}
-QToolButton:hover {{ background: #294a78; }}
-QToolButton:checked {{ background: #35609c; }}
+QToolButton:hover {{ background: {RAIL[1]}; }}
+QToolButton:checked {{ background: {RAIL[2]}; border-left-color: white; }}
 QToolButton:focus {{ border-color: white; }}
 """
 
@@ -39,7 +39,7 @@ class Rail(QFrame):
     def resizeEvent(self, event: QResizeEvent) -> None:
         """On a short screen the entries give up their icons."""
         entries = self.findChildren(QToolButton)
-        tall = 2 * self.fontMetrics().height() + _ICON_SIZE + 6 * SMALL
+        tall = 2 * self.fontMetrics().height() + _ICON_SIZE + 4 * SMALL
         has_room = len(entries) * tall + 2 * MEDIUM <= self.height()
         for entry in entries:
             entry.setToolButtonStyle(_WITH_ICON if has_room else _TEXT_ONLY)

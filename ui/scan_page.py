@@ -15,7 +15,6 @@ from libdesk.services.requesting import Wanted
 from .mode_bar import ModeBar
 from .scan_flow import Entry, ScanFlow
 from .session import Session
-from .tab_order import follow_layout
 from .table import Table
 from .tasks import Lane
 from .theme import LARGE
@@ -189,7 +188,6 @@ class ScanPage(QWidget):
         for number, (barcode, caption) in enumerate(examples):
             offer = button(f"{caption}\n{barcode}", partial(self._flow.submit, [barcode]))
             grid.addWidget(offer, 1 + number // 3, number % 3)
-        follow_layout(self)
 
     def _show_nothing(self, heading: str, advice: str) -> None:
         self.empty.say(heading, advice)
@@ -296,5 +294,4 @@ class ScanPage(QWidget):
 
 def _added(stack: QStackedWidget, pane: Pane) -> Pane:
     stack.addWidget(pane)
-    follow_layout(pane)
     return pane

@@ -24,6 +24,7 @@ from .widgets import (
     EmptyState,
     choice_box,
     column,
+    hide_unless,
     line_edit,
     offer_action,
     on_down,
@@ -122,7 +123,7 @@ class SearchPage(QWidget):
 
     def _add_union(self) -> None:
         union = self._session.desk.union
-        self.source.setVisible(union is not None)
+        hide_unless(self.source, union is not None)
         if union:
             self.union = UnionView(self._session, union)
             self.union.filters.hide()

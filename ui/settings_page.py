@@ -18,7 +18,6 @@ from .backups_view import BackupsView
 from .printing import Printing
 from .session import Session
 from .settings_sections import SectionView
-from .tab_order import follow_layout
 from .tasks import Lane
 from .theme import LARGE
 from .widgets import STRETCH, button, column, label, row, scrolling
@@ -125,9 +124,9 @@ class SettingsPage(QWidget):
         section = self._sections[number]
         if section.name not in self._panes:
             view = self._printers() if section is _PRINTERS else self._view(section)
+            view.setMaximumWidth(self.fontMetrics().averageCharWidth() * 125)
             self._panes[section.name] = scrolling(column(view))
             self._body.addWidget(self._panes[section.name])
-            follow_layout(self)
         self._body.setCurrentWidget(self._panes[section.name])
 
     def _view(self, section: Section) -> SectionView:

@@ -14,7 +14,7 @@ from libdesk.services.setup_form import Section
 from .facts_view import FactsView
 from .part_fields import PartFields
 from .session import Session
-from .widgets import STRETCH, button, column, label, panel, password_edit, row
+from .widgets import STRETCH, button, column, hide_unless, label, panel, password_edit, row
 
 _NO_KEYRING = "This machine has no keyring, so libdesk asks for the password each time it starts."
 
@@ -30,7 +30,7 @@ class SectionView(QWidget):
         self._stored = self._values = setup.values(session.desk.settings, section.name)
         self.is_on = QCheckBox(f"&Use {section.title}")
         self.is_on.setChecked(self._was_on)
-        self.is_on.setVisible(section.is_system)
+        hide_unless(self.is_on, section.is_system)
         self.fields = PartFields(section.parts)
         self.fields.show_values(self._stored)
         self.password: QLineEdit = password_edit("Password")
@@ -47,11 +47,11 @@ class SectionView(QWidget):
         self.results.setMinimumHeight(140)
         self.results.hide()
         can_test = section.is_system or section.name == "desk"
-        self.test.setVisible(can_test)
+        hide_unless(self.test, can_test)
         self._body = panel(column(self.fields, row(self.test, STRETCH), self.results))
         self._body.setEnabled(self._was_on)
         purpose = label(section.purpose, muted=True, wrap=True)
-        purpose.setVisible(bool(section.purpose))
+        hide_unless(purpose, section.purpose)
         self.extras = column()
         heading = label(section.title, scale=1.3, bold=True)
         self.setLayout(column(heading, purpose, self.is_on, self._body, self.extras, STRETCH))

@@ -11,7 +11,8 @@ from PySide6.QtWidgets import QApplication, QWidget
 from libdesk.model.scans import Tone
 
 SMALL, MEDIUM, LARGE = 4, 8, 16
-RAIL = "#1d3557"
+RAIL = ("#1d3557", "#294a78", "#35609c")
+"""Plain, pointed at, and chosen."""
 # White text has a contrast of at least 4.5:1 on each, so they serve both palettes.
 TONES = {
     Tone.GOOD: "#1b7339",
@@ -45,22 +46,26 @@ def apply(app: QApplication, choice: str) -> None:
         is_dark = app.styleHints().colorScheme() == Qt.ColorScheme.Dark
     else:
         is_dark = choice == "dark"
-    palette = QPalette(
-        QColor(_COLOURS[_Role.Button][is_dark]), QColor(_COLOURS[_Role.Window][is_dark])
-    )
-    for role, colours in _COLOURS.items():
-        palette.setColor(role, QColor(colours[is_dark]))
-    palette.setColor(_Role.PlaceholderText, QColor(_MUTED[is_dark]))
-    for role in (_Role.WindowText, _Role.Text, _Role.ButtonText):
-        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor("#858c97"))
-    app.setPalette(palette)
+    app.setPalette(colours := palette(is_dark=is_dark))
     # Fusion outlines a tick box in a shade of the window, which cannot be seen on a dark one.
-    palette.setColor(_Role.Window, QColor(_MUTED[True] if is_dark else _COLOURS[_Role.Window][0]))
+    colours.setColor(_Role.Window, QColor(_MUTED[True] if is_dark else _COLOURS[_Role.Window][0]))
     for kind in ("QCheckBox", "QRadioButton"):
-        app.setPalette(palette, kind)  # type: ignore[arg-type, unused-ignore]  # The stubs say bytes.
+        app.setPalette(colours, kind)  # type: ignore[arg-type, unused-ignore]  # The stubs say bytes.
     font = app.font()
     font.setPointSizeF(max(font.pointSizeF(), 10))
     app.setFont(font)
+
+
+def palette(*, is_dark: bool) -> QPalette:
+    made = QPalette(
+        QColor(_COLOURS[_Role.Button][is_dark]), QColor(_COLOURS[_Role.Window][is_dark])
+    )
+    for role, colours in _COLOURS.items():
+        made.setColor(role, QColor(colours[is_dark]))
+    made.setColor(_Role.PlaceholderText, QColor(_MUTED[is_dark]))
+    for role in (_Role.WindowText, _Role.Text, _Role.ButtonText):
+        made.setColor(QPalette.ColorGroup.Disabled, role, QColor("#858c97"))
+    return made
 
 
 def scaled_font(widget: QWidget, scale: float, *, bold: bool = False) -> QFont:

@@ -48,6 +48,12 @@ def button(text: str, action: Callable[[], object]) -> QPushButton:
     return made
 
 
+def hide_unless(widget: QWidget, is_wanted: object) -> None:
+    """Showing a widget that has no parent yet would open a window, and take the focus."""
+    if not is_wanted:
+        widget.hide()
+
+
 def offer_action(widget: QWidget, text: str, action: Callable[[], object]) -> None:
     """Adds to the widget's context menu."""
     widget.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)

@@ -38,7 +38,7 @@ from .scan_flow import Entry, ScanFlow
 from .scan_page import ScanPage
 from .scanner import ScanCatcher
 from .session import Session
-from .tab_order import follow_layout
+from .tab_order import move_focus
 from .theme import LARGE, MEDIUM, SMALL, icon
 from .upkeep import Upkeep
 from .widgets import STRETCH, button, column, label, panel, row
@@ -118,6 +118,10 @@ class Window(QMainWindow):
         self._name_mode()
         has_field = name != "Requests" and page.focusProxy()
         (page if has_field else self.header.field).setFocus()
+
+    def focusNextPrevChild(self, next: bool) -> bool:
+        move_focus(self, forward=next)
+        return True
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:
@@ -203,7 +207,6 @@ class Window(QMainWindow):
         whole = row(self._rail, body, grow=body)
         whole.setSpacing(0)
         self.setCentralWidget(panel(whole))
-        follow_layout(self)
         self.setWindowIcon(icon("libdesk"))
         self.setAcceptDrops(True)
         self.resize(self.screen().availableSize().boundedTo(QSize(1366, 860)))

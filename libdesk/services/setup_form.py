@@ -35,7 +35,10 @@ _WORDS: dict[str, tuple[str, str, dict[str, tuple[str, str | tuple[Cell, ...]]]]
         "timeout": ("Wait for a server (seconds)", ""),
         "ca_file": ("Certificates to trust", "A file, if your institution signs its own"),
     }),
-    "loans": ("Loan rules", "Opening hours and closed days are on the Libraries page.", {
+    "loans": ("Loan rules", (
+        "An exception names an item type, a patron group or both, then days, hours and renewals; "
+        "0 days means not for loan. Opening hours and closed days are on the Libraries page."
+    ), {
         "days": ("Loan period (days)", ""),
         "renewals": ("Renewals", ""),
         "recall_days": ("A recall leaves (days)", ""),

@@ -8,7 +8,7 @@ from typing import Any, get_args, get_origin
 
 from ..model.circulation import Rule
 from ..model.errors import BadInput
-from .sections import NO_SECRETS, Names, Settings
+from .sections import NO_SECRETS, Names, Settings, nearest
 
 _TYPE_WORDS: dict[object, str] = {
     str: "text in quotes",
@@ -72,7 +72,7 @@ def parse(text: str) -> Settings:
 
 def check_section(name: str) -> str:
     if name not in KINDS:
-        raise BadInput(f"there is no section [{name}]. {_nearest(name, list(KINDS))}")
+        raise BadInput(f"there is no section [{name}]. {nearest(name, list(KINDS))}")
     return name
 
 
@@ -95,7 +95,7 @@ def _section(kind: Any, table: dict[str, Any]) -> Any:
         if key in ("password", "secret"):
             raise BadInput(f"a {key} does not belong in this file. {NO_SECRETS}")
         if key not in known:
-            raise BadInput(f"there is no setting “{key}”. {_nearest(key, list(known))}")
+            raise BadInput(f"there is no setting “{key}”. {nearest(key, list(known))}")
         wanted, rules = _without_none(known[key].type), known[key].metadata
         if wanted == list[Rule]:
             if not (isinstance(value, list) and all(isinstance(each, dict) for each in value)):
@@ -109,7 +109,7 @@ def _section(kind: Any, table: dict[str, Any]) -> Any:
         if not _is_a(value, wanted):
             raise BadInput(f"{key} must be {_TYPE_WORDS[wanted]}.")
         if value not in rules.get("choices", [value]):
-            raise BadInput(f"{key} cannot be “{value}”. Use one of: {', '.join(rules['choices'])}.")
+            raise BadInput(f"{key} cannot be “{value}”. {nearest(value, rules['choices'])}")
         if "range" in rules and not rules["range"][0] <= value <= rules["range"][1]:
             raise BadInput("{} must be between {} and {}.".format(key, *rules["range"]))
     for key, part in known.items():
@@ -126,13 +126,6 @@ def _is_a(value: object, kind: Any) -> bool:
 
 def _without_none(kind: Any) -> Any:
     return get_args(kind)[0] if NoneType in get_args(kind) else kind
-
-
-def _nearest(word: str, known: list[str]) -> str:
-    from difflib import get_close_matches
-
-    close = get_close_matches(word.lower(), known, 1)
-    return f"Did you mean “{close[0]}”?" if close else f"There are: {', '.join(known)}."
 
 
 KINDS: dict[str, Any] = {part.name: _without_none(part.type) for part in fields(Settings)}

@@ -1,6 +1,7 @@
 """The sections of config.toml, with the rules for their values."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -25,15 +26,23 @@ def _between(low: float, high: float, default: float) -> Any:
     return field(default=default, metadata={"range": (low, high)})
 
 
+def nearest(word: str, known: Iterable[str], otherwise: str = "") -> str:
+    from difflib import get_close_matches
+
+    spelled = {name.lower(): name for name in known}
+    if close := get_close_matches(word.lower(), spelled, 1):
+        return f"Did you mean “{spelled[close[0]]}”?"
+    return otherwise or f"Use one of: {', '.join(spelled.values())}."
+
+
 def _check_zone(name: str) -> None:
-    from zoneinfo import ZoneInfo
+    from zoneinfo import ZoneInfo, available_timezones
 
     try:
         ZoneInfo(name)
     except (KeyError, ValueError, OSError):
-        raise BadInput(
-            f'timezone “{name}” is not known. Use a name like "America/New_York".'
-        ) from None
+        cure = nearest(name, available_timezones(), 'Use a name like "America/New_York".')
+        raise BadInput(f"timezone “{name}” is not known. {cure}") from None
 
 
 def _check_url(key: str, url: str) -> None:

@@ -1,6 +1,8 @@
+import gzip
 import os
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -49,3 +51,20 @@ def test_a_migration_is_all_or_nothing(tmp_path):
     with pytest.raises(sqlite3.OperationalError):
         columns(first, "ALTER TABLE t ADD b;\nnonsense")
     assert columns(first, "ALTER TABLE t ADD c") == ["a", "c"]
+
+
+@pytest.mark.parametrize("as_backup", [False, True])
+def test_files_of_format_1_open_whole(home, command, tmp_path, as_backup):
+    for packed in (Path(__file__).parent / "format_1").iterdir():
+        is_elsewhere = as_backup and packed.name.startswith("library")
+        folder = tmp_path if is_elsewhere else home
+        (folder / packed.stem).write_bytes(gzip.decompress(packed.read_bytes()))
+    if as_backup:
+        assert command("restore", tmp_path / "library.sqlite3")[0] == 0
+    lent, wanted = command("lookup", "9780262033848")[1]["records"][0]["holdings"][0]["items"]
+    assert (lent["inactive_barcodes"], lent["due"][:10]) == (["3000"], "2027-01-11")
+    assert command("account", "--patron", "2001")[1]["loans"][0]["barcode"] == "3001"
+    assert command("requests")[1]["requests"][0]["item_id"] == wanted["id"]
+    assert command("search", "algorith")[1]["total"] == 1
+    assert command("history")[1]["scans"][-1]["barcode"] == "3002"
+    assert command("copies", "status", "3002", "damaged")[0] == 0

@@ -41,6 +41,7 @@ def keyboard():
 @pytest.fixture
 def open_window(qtbot, monkeypatch):
     windows = []
+    monkeypatch.setattr("libdesk_ui.table.chosen_shares", {})
     monkeypatch.setattr("libdesk_ui.sounds._play", lambda path: True)
 
     def open_one(desk):

@@ -35,6 +35,25 @@ def screen():
         server.terminate()
 
 
+def test_a_second_window_is_turned_away(screen):
+    def window_called(title):
+        command = ["xdotool", "search", "--sync", "--onlyvisible", "--name", title]
+        subprocess.run(command, env=screen, check=True, timeout=60, capture_output=True)
+
+    command = [sys.executable, "-m", "libdesk_ui", "--sample"]
+    with subprocess.Popen(command, env=screen) as first:
+        try:
+            window_called("sample library")
+            with subprocess.Popen(command, env=screen, stderr=subprocess.PIPE) as second:
+                try:
+                    window_called("cannot start")
+                finally:
+                    second.kill()
+                assert b"open on this library already" in second.stderr.read()
+        finally:
+            first.kill()
+
+
 def test_500_scans_at_2_ms_a_key_survive_a_kill(screen, sample):
     def xdotool(*arguments):
         subprocess.run(

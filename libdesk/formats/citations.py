@@ -22,7 +22,7 @@ _RIS_TYPES = {
 def referent(record: MarcRecord) -> dict[str, str]:
     """What the record's OpenURL document says. That document is often not well formed."""
     pairs = reversed(_REFERENT.findall(record.first("OPU").get("a")))
-    return {name: " ".join(html.unescape(text).split()) for name, text in pairs if text.strip()}
+    return {name: " ".join(_unescaped(text).split()) for name, text in pairs if text.strip()}
 
 
 def cite(record: MarcRecord) -> Citation:
@@ -90,7 +90,7 @@ def ris(record: MarcRecord) -> Iterator[str]:
 
 def standard(record: MarcRecord) -> MarcRecord:
     """Other programs drop or refuse letter tags, so these travel in 886, as foreign fields."""
-    fields = [f if f.tag.isdecimal() else _foreign(f) for f in record.fields]
+    fields = [f if f.tag.isascii() and f.tag.isdecimal() else _foreign(f) for f in record.fields]
     cited = cite(record)
     if not record.all("245"):
         fields.append(Field.of("245", "00", [("a", cited.title)]))
@@ -100,6 +100,11 @@ def standard(record: MarcRecord) -> MarcRecord:
     if not leader[6].isalpha():
         leader = f"00000na{'b' if cited.journal or cited.pages else 'm'} a22000003u 4500"
     return MarcRecord(leader, sorted(fields, key=lambda field: field.tag[0]))
+
+
+def _unescaped(text: str) -> str:
+    # Python refuses to read a number of thousands of digits.
+    return html.unescape(re.sub(r"&#[0-9]{9,};?", "", text))
 
 
 def _foreign(field: Field) -> Field:

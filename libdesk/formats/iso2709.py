@@ -114,10 +114,10 @@ def serialise(record: MarcRecord) -> bytes:
         body.append(data)
         size += len(data)
     start = 25 + 12 * len(directory)
-    if start + size >= 99_999 or any(len(data) > 9_999 for data in body):
-        raise BadInput(
-            f"“{record.first('245').get('a')[:60]}” is too long for binary MARC. Use MARCXML."
-        )
+    is_too_long = start + size >= 99_999 or any(len(data) > 9_999 for data in body)
+    if is_too_long or len(_TAGS.findall(b"".join(directory).decode())) != len(body):
+        title = record.first("245").get("a")[:60]
+        raise BadInput(f"“{title}” is too long for binary MARC, or has an odd tag. Use MARCXML.")
     given = record.leader
     leader = f"{start + size + 1:05}{given[5:9]}a22{start:05}{given[17:20]}4500"
     return b"".join((leader.encode("ascii", "replace"), *directory, b"\x1e", *body, _RECORD_END))

@@ -8,9 +8,7 @@ from lxml import etree
 
 Element = etree._Element
 FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_CONTROL_REFERENCE = re.compile(
-    r"&#(?:x0*(?:1?[0-8BCEF]|1[9AD])|0*(?:[0-8]|1[124-9]|2\d|3[01]));", re.I
-)
+_REFERENCE = re.compile(r"&#(?:x0*([0-9A-Fa-f]+)|0*([0-9]+));")
 _LOOSE_MARKUP = re.compile(
     r"(<!\[CDATA\[.*?]]>)|&(?!#\d+;|#x[\da-fA-F]+;)(?:(\w+);)?|<(?![A-Za-z_/!?])", re.S
 )
@@ -23,7 +21,7 @@ def parse(text: str, *, recover: bool = False) -> Element:
     try:
         return etree.fromstring(text, _parser(recover=False))
     except (etree.XMLSyntaxError, ValueError):
-        text = _CONTROL_REFERENCE.sub("", FORBIDDEN.sub("", text))
+        text = _REFERENCE.sub(_if_allowed, FORBIDDEN.sub("", text))
         text = _LOOSE_MARKUP.sub(_escaped, text)
     try:
         root: Element | None = etree.fromstring(text, _parser(recover=recover))
@@ -42,6 +40,11 @@ def _parser(*, recover: bool) -> etree.XMLParser:
         remove_pis=True,
         recover=recover,
     )
+
+
+def _if_allowed(reference: re.Match[str]) -> str:
+    code = int((reference[1] or reference[2])[:8], 16 if reference[1] else 10)
+    return "" if code > 0x10FFFF or FORBIDDEN.match(chr(code)) else reference[0]
 
 
 def _escaped(found: re.Match[str]) -> str:

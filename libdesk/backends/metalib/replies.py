@@ -6,6 +6,7 @@ import html
 import re
 from contextlib import suppress
 from dataclasses import dataclass
+from xml.sax.saxutils import unescape
 
 from ...formats import iso2709, marcxml, xml
 from ...formats.decoding import from_either
@@ -89,6 +90,6 @@ def _record(element: xml.Element) -> MarcRecord:
             record = iso2709.parse(base64.b64decode("".join(map(str, element.itertext()))))[0]
     fields = [field for field in record.fields if field.tag.strip() and field.tag != "LDR"]
     if document := " ".join((element.findtext("{*}openURL") or "").split()):
-        document = html.unescape(document) if document.startswith("&lt;") else document
+        document = unescape(document) if document.startswith("&lt;") else document
         fields.append(Field.of("OPU", "  ", [("a", document)]))
     return MarcRecord(record.first("LDR").data or record.leader, fields)

@@ -19,7 +19,8 @@ Version: {version}
 Architecture: {architecture}
 Maintainer: The libdesk developers <libdesk@example.org>
 Installed-Size: {kilobytes}
-Depends: libc6 (>= {libc}), ca-certificates, fonts-dejavu-core | fonts-noto-core, {libraries}
+Depends: libc6 (>= {libc}), ca-certificates, fonts-dejavu-core | fonts-noto-core,
+ libwayland-cursor0, libwayland-egl1, {libraries}
 Recommends: gnome-keyring | kwalletmanager, alsa-utils | pulseaudio-utils, xdg-utils
 Section: office
 Priority: optional

@@ -19,11 +19,11 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QWidget
 from libdesk.desk import Desk
 from libdesk.model.catalog import By
 from libdesk.model.outbox import Letter
-from libdesk.model.scans import Mode, Outcome
+from libdesk.model.scans import Mode
 from libdesk.services.circulating import NO_CIRCULATION
-from libdesk.services.lookup import Match
 
 from .announcer import Announcer
+from .follow_up import FollowUp
 from .header import Header
 from .lending import Lending
 from .link_watch import LinkWatch
@@ -34,7 +34,7 @@ from .patron_bar import PatronBar
 from .printing import Printing
 from .rail import Rail
 from .request_flow import RequestFlow
-from .scan_flow import Entry, ScanFlow
+from .scan_flow import ScanFlow
 from .scan_page import ScanPage
 from .scanner import ScanCatcher
 from .session import Session
@@ -76,9 +76,9 @@ class Window(QMainWindow):
 
         self.catcher = ScanCatcher(self.header.field, desk.settings.scanner.key_gap_ms, self)
         self._announcer = Announcer(session, self.flow, self.header.banner)
+        self._follow_up = FollowUp(session, self.flow, self.pages, self.printing)
         self._connect()
         self._name_library()
-        self._override = ""
         self.upkeep = Upkeep(session, self)
         self.set_mode(Mode.LOOK_UP)
 
@@ -100,7 +100,7 @@ class Window(QMainWindow):
             self.notice.say(NO_CIRCULATION)
             mode = Mode.LOOK_UP
         if mode is not Mode.CHECK_OUT:
-            self.notice.withdraw(self._override)
+            self._follow_up.drop_override()
         self._mode = mode
         self.modes.show_mode(mode)
         self.open_page(self.scan_page)
@@ -216,7 +216,7 @@ class Window(QMainWindow):
         self.header.banner.clicked.connect(partial(self.open_page, self.scan_page))
         self.catcher.scanned.connect(lambda barcode: self.flow.submit([barcode]))
         self.catcher.touched.connect(self.patron_bar.idle.start)
-        self.flow.answered.connect(self._follow_up)
+        self._follow_up.page_wanted.connect(self._go_to)
         self.flow.changed.connect(self.link.refresh)
         self.link.in_reach.connect(self.flow.answer_waiting)
         self.scan_page.recalled.connect(self._announcer.recall)
@@ -235,7 +235,6 @@ class Window(QMainWindow):
         self.session.edit_wanted.connect(self._edit_copy)
         self.session.save_wanted.connect(lambda what, title: self.saver.ask(what, title))
         self.patron_bar.went_idle.connect(self.session.went_idle)
-        self.session.patron_changed.connect(self._drop_override)
         self.session.desk_changed.connect(self._name_library)
         self.modes.chosen.connect(lambda mode: self.set_mode(Mode(mode)))
         self.modes.backdated.connect(self._name_mode)
@@ -280,39 +279,6 @@ class Window(QMainWindow):
             self.source.setText("This is the sample library, kept apart from your own.")
         else:
             self.source.setText(f"Catalogue: {desk.catalog.name}.")
-
-    def _follow_up(self, entry: Entry, match: Match) -> None:
-        if self.pages.is_showing("Copies") and not match.patrons:
-            is_book = match.titles and not match.copies
-            barcode = match.copies[0].item.barcode if match.copies else ""
-            number = (
-                (By.BIB, match.titles[0].id)
-                if is_book
-                else (By.BARCODE, barcode or entry.scan.barcode)
-            )
-            self.pages.copies.look_for(*number)
-        elif entry.scan.outcome is Outcome.AMBIGUOUS:
-            again = partial(self.flow.retry, entry)
-            answers: dict[str, Callable[[], object]] = {
-                "The &patron": partial(again, "patron"),
-                "The &item": partial(again, "item"),
-            }
-            self.notice.ask(f"Which does {entry.scan.barcode} mean?", answers)
-        elif match.can_override:
-            insist = partial(self.flow.retry, entry, "override")
-            title = entry.scan.title[:60] + "…" * (len(entry.scan.title) > 60)
-            self._override = f"“{title}” was not lent. {entry.scan.verdict.advice}"
-            self.notice.ask(self._override, {"Lend it &anyway": insist, "No": lambda: None})
-        elif len(match.patrons) > 1:
-            self.open_page(self.pages.patrons)
-            self.pages.patrons.offer(match.patrons)
-        elif match.request and entry.scan.mode is not Mode.LOOK_UP:
-            self.printing.slips([match.request], only_if_automatic=True)
-
-    def _drop_override(self) -> None:
-        """Once the desk is clear, nobody is there to lend to."""
-        if self.session.patron is None:
-            self.notice.withdraw(self._override)
 
     def _show_outbox(self, letters: list[Letter]) -> None:
         self.pages.requests.show_outbox(letters)

@@ -3,21 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..model.catalog import By, Holding, Item, Title
+from ..model.catalog import By, Item, Title
 from ..model.errors import Unreachable
-from ..model.marc import MarcRecord
-from ..model.search import Choices, Hit, Query, Results
 from ..ports import Catalog, ItemServer
+from .wrapped_catalog import WrappedCatalog
 
 
-class WithItemStatus:
-    """The Catalog port. A scanned item gets the server's status, and its title if it has none."""
+class WithItemStatus(WrappedCatalog):
+    """A scanned item gets the server's status, and its title if it has none."""
 
     def __init__(self, catalog: Catalog, server: ItemServer) -> None:
-        self._catalog = catalog
+        super().__init__(catalog)
         self._server = server
         self.name = f"{catalog.name}, with statuses from SIP2"
-        self.searchable = catalog.searchable
         self.limits = "Lists show availability as it was imported. A scan asks the server."
 
     def find(self, by: By, values: Sequence[str]) -> list[Title]:
@@ -38,24 +36,6 @@ class WithItemStatus:
             known = None
         now = next(known.copies()).item if known else Item("", statuses=())
         return [_with(title, replace(item, statuses=now.statuses, due=now.due)) for title in titles]
-
-    def marc(self, title_id: str) -> MarcRecord | None:
-        return self._catalog.marc(title_id)
-
-    def with_notes(self, title: Title) -> Title:
-        return title
-
-    def search(self, query: Query, offset: int, limit: int) -> Results:
-        return self._catalog.search(query, offset, limit)
-
-    def shelf(self, holding: Holding, reach: int) -> list[Hit]:
-        return self._catalog.shelf(holding, reach)
-
-    def spanning(self, holdings: Sequence[Holding], location: str) -> list[Title]:
-        return self._catalog.spanning(holdings, location)
-
-    def choices(self) -> Choices:
-        return self._catalog.choices()
 
 
 def _with(title: Title, item: Item) -> Title:

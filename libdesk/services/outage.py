@@ -8,11 +8,11 @@ from datetime import datetime
 from functools import partial
 from typing import TypeVar
 
-from ..model.catalog import By, Holding, Title
+from ..model.catalog import By, Title
 from ..model.errors import Unreachable
 from ..model.marc import MarcRecord
-from ..model.search import Choices, Hit, Query, Results
 from ..ports import Catalog
+from .wrapped_catalog import WrappedCatalog
 
 T = TypeVar("T")
 
@@ -23,18 +23,18 @@ class Outage:
     reason: str
 
 
-class WatchedCatalog:
-    """The Catalog port, around another. Nothing is cached: an answer is fresh or there is none.
+class WatchedCatalog(WrappedCatalog):
+    """Nothing is cached: an answer is fresh or there is none.
 
     After a look-up has failed, others fail at once for as long as it took. So a queue of scans
-    pays for one timeout between them, while a refused connection delays no recovery.
+    pays for one timeout between them, while a refused connection delays no recovery. A broad
+    search can time out on a healthy server, so searches say nothing about an outage.
     """
 
     def __init__(self, catalog: Catalog, now: Callable[[], datetime]) -> None:
-        self._catalog = catalog
+        super().__init__(catalog)
         self._now = now
         self._resting_until = 0.0
-        self.name, self.searchable, self.limits = catalog.name, catalog.searchable, catalog.limits
         self.outage: Outage | None = None
 
     def probe(self) -> None:
@@ -49,22 +49,6 @@ class WatchedCatalog:
 
     def marc(self, title_id: str) -> MarcRecord | None:
         return self._call(partial(self._catalog.marc, title_id))
-
-    def with_notes(self, title: Title) -> Title:
-        return self._catalog.with_notes(title)
-
-    def search(self, query: Query, offset: int, limit: int) -> Results:
-        # A broad search can time out on a healthy server, so it says nothing about an outage.
-        return self._catalog.search(query, offset, limit)
-
-    def shelf(self, holding: Holding, reach: int) -> list[Hit]:
-        return self._catalog.shelf(holding, reach)
-
-    def spanning(self, holdings: Sequence[Holding], location: str) -> list[Title]:
-        return self._catalog.spanning(holdings, location)
-
-    def choices(self) -> Choices:
-        return self._catalog.choices()
 
     def _call(self, question: Callable[[], T], *, rests: bool = False) -> T:
         started = time.monotonic()

@@ -16,7 +16,6 @@ class Pulling:
     def __init__(self, lists: RequestLists | None, filling: Filling | None) -> None:
         self._lists = lists
         self._filling = filling
-        self.can_list = lists is not None
         self.can_fill = filling is not None
 
     def everything(self) -> list[Request]:

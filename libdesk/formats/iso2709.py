@@ -1,6 +1,7 @@
 """Binary MARC. Records are parted at their terminators, so one bad length spoils no other."""
 
 import re
+import struct
 import unicodedata
 from collections.abc import Iterator
 from typing import BinaryIO
@@ -14,7 +15,6 @@ from .reading import CHUNK_SIZE, MAX_RECORD_SIZE, TOO_LARGE, Broken, Parsed
 _RECORD_END = b"\x1d"
 _PADDING = b" \t\r\n\x00\x1a\xef\xbb\xbf"
 _TAGS = re.compile(r"(\w\w\w)\d{9}", re.ASCII)
-_STARTS = re.compile(r".{7}(.{5})", re.DOTALL)
 _PRINTABLE = bytes(byte if 32 <= byte < 127 else 32 for byte in range(256))
 _LEADER = re.compile(rb"(?=(\d{5})[ -~]{5}22\d{5}[ -~]{7}\w{3}\d{9})")
 _EXPORT_AGAIN = "Export this record again."
@@ -38,15 +38,14 @@ def parse(data: bytes) -> tuple[MarcRecord, str]:
         raise ValueError(TOO_LARGE)
     directory, _, body = data[24:].removesuffix(_RECORD_END).partition(b"\x1e")
     # Each entry is a tag and the digits of its field's length and start.
-    entries = directory.decode("latin-1")
-    tags = _TAGS.findall(entries)
-    if not tags or len(entries) != 12 * len(tags):
+    tags = _TAGS.findall(directory.decode("latin-1"))
+    if not tags or len(directory) != 12 * len(tags):
         raise ValueError(f"Its leader or directory is damaged. {_EXPORT_AGAIN}")
     if body.count(b"\x1e") != len(tags):
         raise ValueError(
             f"It is cut short, or its fields do not match its directory. {_EXPORT_AGAIN}"
         )
-    starts = _STARTS.findall(entries)
+    starts = list(struct.unpack("7x5s" * len(tags), directory))
     text, warning = _decode(body, labelled_unicode=data[9:10] == b"a")
     values = text.split(FIELD_END)[:-1]
     # The directory may list fields in another order than they are stored, unless it overflowed.

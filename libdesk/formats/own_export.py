@@ -60,7 +60,7 @@ def holdings(record: MarcRecord) -> list[Holding]:
 
 
 def _ours(record: MarcRecord, tag: str) -> list[Field]:
-    return [field for field in record.all(tag) if field.data.startswith(_MARK)]
+    return [f for f in record.all(tag) if f.data.startswith(_MARK)] if record.has(tag) else []
 
 
 def _field(tag: str, thing: Title | Holding | Item, parts: Parts) -> Field:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from functools import cache
+from itertools import compress
 from operator import add
 from typing import NamedTuple
 
@@ -75,7 +76,7 @@ class MarcRecord:
 
     def _fill(self, leader: str, tags: list[str], data: list[str]) -> None:
         self.leader, self.tags, self.data = leader.ljust(24)[:24], tags, data
-        self._firsts = dict(zip(tags[::-1], data[::-1], strict=True))
+        self._firsts = dict(zip(tags[::-1], range(len(tags) - 1, -1, -1), strict=True))
 
     @property
     def fields(self) -> tuple[Field, ...]:
@@ -85,21 +86,25 @@ class MarcRecord:
         found = []
         for tag in tags:
             if tag in self._firsts:
-                at = -1
-                for _ in range(self.tags.count(tag)):
-                    at = self.tags.index(tag, at + 1)
-                    found.append(_new(Field, (tag, self.data[at])))
+                at = self._firsts[tag]
+                found.append(_new(Field, (tag, self.data[at])))
+                if tag in (rest := self.tags[at + 1 :]):
+                    later = compress(self.data[at + 1 :], map(tag.__eq__, rest))
+                    found += [_new(Field, (tag, data)) for data in later]
         return found
 
     def first(self, *tags: str) -> Field:
         """The first field with the first of these tags that is present, or an empty one."""
         for tag in tags:
             if tag in self._firsts:
-                return _new(Field, (tag, self._firsts[tag]))
+                return _new(Field, (tag, self.data[self._firsts[tag]]))
         return NO_FIELD
 
+    def has(self, tag: str) -> bool:
+        return tag in self._firsts
+
     def control(self, tag: str) -> str:
-        return self._firsts.get(tag, "").strip()
+        return self.data[self._firsts[tag]].strip() if tag in self._firsts else ""
 
     @property
     def is_holding(self) -> bool:

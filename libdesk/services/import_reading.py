@@ -131,7 +131,7 @@ def _next_few(entries: Iterator[files.Entry], stream: BinaryIO) -> Iterator[file
 
 
 def _is_holding(record: MarcRecord) -> bool:
-    return record.is_holding or ("004" in record.tags and "245" not in record.tags)
+    return record.is_holding or (record.has("004") and not record.has("245"))
 
 
 def _why_no_title(record: MarcRecord) -> str:

@@ -138,7 +138,7 @@ class Systems:
         desk = self.settings.desk
         link = Connection(section, partial(self._secret, "sip2"), desk.timeout, desk.ca_file)
         self._closers.append(link.close)
-        sip2 = Sip2(link, section, self._now)
+        sip2 = Sip2(link, section, self._now, zone_named(desk.timezone) if desk.timezone else None)
         self._checked.append(("sip2", sip2))
         have.circulation = have.items = have.requests = have.renewals = sip2
         have.server = have.cards = sip2

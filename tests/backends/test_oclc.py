@@ -172,6 +172,13 @@ def test_someone_elses_change_is_shown_and_kept(oclc, open_desk, name, differenc
     assert "Annex" in oclc.text("101")
 
 
+@pytest.mark.parametrize("parts", [["Z", ".A5"], ["X", "Y", ".A5"]])
+def test_repeated_values_keep_their_order(oclc, command, parts):
+    for wanted in (parts, parts[::-1]):
+        edited = command("copies", "edit", "101", *(f"--set=item_part={each}" for each in wanted))
+        assert edited[1]["copies"][0]["item_part"] == wanted
+
+
 def test_a_barcode_is_neither_doubled_nor_dropped(oclc, command):
     for piece, barcode in (("0064849", "8741298"), ("8741298", "555")):
         assert command("copies", "edit", "101", "--piece", piece, "--barcode", barcode)[0] == 2

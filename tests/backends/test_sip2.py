@@ -8,6 +8,7 @@ import threading
 import time
 from contextlib import contextmanager, suppress
 from datetime import date, datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import pysip2
 import pytest
@@ -15,9 +16,10 @@ import trustme
 from hypothesis import given
 from hypothesis import strategies as st
 
-from libdesk.backends.sip2 import frames
+from libdesk.backends.sip2 import frames, replies
 from libdesk.desk import Clock
 from libdesk.model.errors import Refused
+from libdesk.model.text import moment
 from tests.standins.sip2 import BLOCKED_CARD, CARD, OTHER_CARD, Sip2
 from tests.support import book
 
@@ -255,3 +257,8 @@ def test_tls(raw_server, command, tmp_path):
         assert "ca_file" in str(command("doctor"))
     with raw_server(dribbled, f"tls = true\n[desk]\nca_file = '{tmp_path / 'ca.pem'}'", context):
         assert command("checkin", "3001")[0] == 0
+
+
+@pytest.mark.parametrize("text", ["20270106   Z045900", "2027-01-06 05:59:00+01:00"])
+def test_a_due_date_in_another_zone_is_shown_in_ours(text):
+    assert moment(replies.due(text, ZoneInfo("America/New_York"))) == "5 Jan 2027"

@@ -88,7 +88,9 @@ class Sip2:
             charged_items=tuple(
                 b for b, c in self.loans.items() if c == card and request.summary[2] == "Y"
             ),
-            hold_items=tuple(b for c, b in self.holds if c == card and request.summary[0] == "Y"),
+            unavailable_hold_items=tuple(
+                b for c, b in self.holds if c == card and request.summary[5] == "Y"
+            ),
             **{f"{name}_count": "0000" for name in counts},
             **common,
         )

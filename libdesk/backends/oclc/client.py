@@ -111,7 +111,7 @@ class Oclc:
     def _write(
         self, method: str, current: CopyRecord | None, body: bytes | None = None
     ) -> Response:
-        headers = {"Content-Type": _ATOM} if body else {}
+        headers = {"Content-Type": "application/xml"} if body else {}
         if current and current.version:
             headers["If-Match"] = current.version
         path = current.id if current else ""

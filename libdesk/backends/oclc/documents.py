@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from datetime import UTC, datetime
+from itertools import pairwise
 from typing import NamedTuple
 
 from ...formats import xml
@@ -174,19 +175,26 @@ def _write_rows(parent: xml.Element, where: _Where, rows: Sequence[Row]) -> None
     """A row that stays keeps its element, and one that changes is changed in place."""
     path, _, name = where.path.rpartition("/")
     container = _reached(parent, path)
-    spare, missing = [], list(rows)
-    for element in _at(container, name):
-        if (row := _row(element, where.cells)) in missing:
-            missing.remove(row)
-        else:
-            spare.append(element)
-    for row in missing:
-        element = spare.pop(0) if spare else _added(container, name)
+    spare = _at(container, name)
+    same = [_taken(spare, row, where.cells) for row in rows]
+    placed = []
+    for row, element in zip(rows, same, strict=True):
+        if element is None:
+            element = spare.pop(0) if spare else _added(container, name)
         for place, old, new in zip(where.cells, _row(element, where.cells), row, strict=True):
             if old != new:
                 _set(element, place, new)
+        placed.append(element)
     for element in spare:
         container.remove(element)
+    if placed != sorted(placed, key=container.index):
+        for one, following in pairwise(placed):
+            one.addnext(following)
+
+
+def _taken(elements: list[xml.Element], row: Row, cells: tuple[str, ...]) -> xml.Element | None:
+    found = next((n for n, element in enumerate(elements) if _row(element, cells) == row), None)
+    return None if found is None else elements.pop(found)
 
 
 def _set(element: xml.Element, place: str, text: str) -> None:

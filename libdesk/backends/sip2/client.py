@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import date, datetime, tzinfo
 from decimal import Decimal, InvalidOperation
 
 from ...model.accounts import Account, Fine, Loan, Renewal
@@ -17,7 +17,7 @@ from . import replies
 from .connection import Connection
 from .frames import Fields, Reply, timestamp
 
-_HOLDS, _LOANS = 0, 2
+_HOLDS, _LOANS, _QUEUED_HOLDS = 0, 2, 5
 _ONLY_HOLDS = "SIP2 can place only holds."
 _NO_REASON = "The server refused, and gave no reason. Try it in your system's own client."
 
@@ -26,17 +26,24 @@ class Sip2:
     needs_last_name = False
 
     def __init__(
-        self, link: Connection, settings: Sip2Settings, now: Callable[[], datetime]
+        self,
+        link: Connection,
+        settings: Sip2Settings,
+        now: Callable[[], datetime],
+        zone: tzinfo | None,
     ) -> None:
         self._link = link
         self._settings = settings
         self._now = now
+        self._zone = zone
         self._ours = ("AO", settings.institution)
         self._known_loans: dict[str, Loan] = {}
 
     def item(self, barcode: str) -> Title | None:
         fields = [self._ours, ("AB", barcode), ("AC", "")]
-        return replies.title(self._link.ask(f"17{self._stamp()}", fields, "18"), barcode)
+        return replies.title(
+            self._link.ask(f"17{self._stamp()}", fields, "18"), barcode, self._zone
+        )
 
     def identify(self, credentials: Credentials) -> Patron:
         if credentials.kind is not IdKind.BARCODE:
@@ -56,7 +63,10 @@ class Sip2:
             owed = Decimal(reply.get("BV") or 0)
         except InvalidOperation:
             owed = Decimal()
-        holds = [self._described(each) for each in self._about(patron.barcode, _HOLDS).all("AS")]
+        # Some servers list a hold under AS only once it is ready.
+        held = self._about(patron.barcode, _HOLDS).all("AS")
+        held += self._about(patron.barcode, _QUEUED_HOLDS).all("CD")
+        holds = list(map(self._described, dict.fromkeys(held)))
         return Account(
             patron,
             tuple(
@@ -76,7 +86,8 @@ class Sip2:
         # a blank due date, so there always is one; it counts only when late.
         head = f"11N{'NY'[late]}{timestamp(deed.at)}{timestamp(deed.due or deed.at)}"
         return replies.lent(
-            self._for_patron(head, deed.patron.barcode, [("AB", deed.barcode), ("AC", "")], "12")
+            self._for_patron(head, deed.patron.barcode, [("AB", deed.barcode), ("AC", "")], "12"),
+            self._zone,
         )
 
     def check_in(self, deed: Deed, *, late: bool = False) -> Result:
@@ -99,7 +110,7 @@ class Sip2:
             try:
                 head = f"29NN{self._stamp()}{self._stamp()}"
                 result = replies.lent(
-                    self._for_patron(head, patron.barcode, [("AB", loan.barcode)], "30")
+                    self._for_patron(head, patron.barcode, [("AB", loan.barcode)], "30"), self._zone
                 )
             except Refused as error:
                 renewals.append(Renewal(loan, False, str(error)))

@@ -91,7 +91,7 @@ class Connection:
             if not self._exchange("9300", login, "94").ok:
                 raise BadInput(
                     f"{self.server} refused the login. Check user and location in [sip2], and "
-                    "store the password with “libdesk secret sip2”."
+                    "its password, in Settings or by “libdesk secret sip2”."
                 )
             self.status = self._exchange("9900802.00", [], "98")
         except ssl.SSLCertVerificationError:

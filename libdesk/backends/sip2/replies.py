@@ -1,7 +1,7 @@
 """What SIP2's replies mean."""
 
 import re
-from datetime import date, datetime
+from datetime import date, datetime, tzinfo
 
 from ...formats import bib
 from ...model.catalog import Barcode, Holding, Item, Location, Title
@@ -33,7 +33,7 @@ _ALERTS = {
 _UNEXPLAINED = "The server flagged it without saying why. Set it aside and look it up."
 
 
-def due(text: str) -> date | None:
+def due(text: str, zone: tzinfo | None = None) -> date | None:
     """Sites write it as they like. A form that could be read two ways is left as text."""
     found = re.match(r"(\d{4})-?(\d\d)-?(\d\d)(?:[ TZ]+(\d\d):?(\d\d))?", text)
     try:
@@ -41,13 +41,14 @@ def due(text: str) -> date | None:
             when = datetime(
                 int(found[1]), int(found[2]), int(found[3]), int(found[4]), int(found[5])
             )
-            return datetime.fromisoformat(f"{when.isoformat()}Z") if "Z" in text else when
+            offset = re.search(r"Z|[+-]\d\d:?\d\d$", text[8:])
+            return datetime.fromisoformat(f"{when}{offset[0]}").astimezone(zone) if offset else when
         return date(int(found[1]), int(found[2]), int(found[3])) if found else None
-    except ValueError:
+    except (ValueError, OverflowError):
         return None
 
 
-def title(reply: Reply, barcode: str) -> Title | None:
+def title(reply: Reply, barcode: str, zone: tzinfo | None = None) -> Title | None:
     """An unknown item gets an ordinary reply with no title. The barcode stands in for every id."""
     if not reply.get("AJ"):
         return None
@@ -60,7 +61,7 @@ def title(reply: Reply, barcode: str) -> Title | None:
         barcode,
         (Barcode(barcode),),
         statuses=tuple(statuses),
-        due=due(reply.get("AH")),
+        due=due(reply.get("AH"), zone),
         permanent_location=home,
     )
     return Title(
@@ -80,8 +81,8 @@ def patron(reply: Reply, card: str) -> Patron | None:
     )
 
 
-def lent(reply: Reply) -> Result:
-    when = due(reply.get("AH"))
+def lent(reply: Reply, zone: tzinfo | None = None) -> Result:
+    when = due(reply.get("AH"), zone)
     as_sent = f"Due {reply.get('AH')}." if reply.get("AH") and not when else ""
     return Result(joined(as_sent, reply.message), bib.tidy(reply.get("AJ")), when)
 

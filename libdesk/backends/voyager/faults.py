@@ -5,7 +5,7 @@ import re
 from ...model.errors import BadInput, DeskError, Unreachable
 
 _THICK = "Set thick = true in [voyager], and install Oracle Instant Client"
-_PASSWORD = "Check user in [voyager], and store the password with “libdesk secret voyager”."
+_PASSWORD = "Check user in [voyager], and its password, in Settings or by “libdesk secret voyager”."
 _GRANT = "Check schema in [voyager]; “libdesk doctor” lists the tables that need a grant."
 _DSN = 'The dsn in [voyager] is not valid. It should look like "db.example.edu:1521/VGER".'
 # Trying again would not help with these, and with the first few could lock the account.

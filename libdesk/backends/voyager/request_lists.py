@@ -23,6 +23,7 @@ _IS_OURS = (
     "(COALESCE(h.HOLDING_DB_ID, 0) = 0 OR h.HOLDING_DB_ID IN "
     "(SELECT v.DB_ID FROM @VOYAGER_DATABASES v WHERE v.DB_CODE = 'LOCAL'))"
 )
+_NOT_FOR_PULLING = {8: "Voyager reports an error", 9: "passed on to another library"}
 # A filled call slip stays in its table after it has become a hold, so it is left out then.
 _REQUESTS = f"""
 SELECT {TITLE_COLUMNS}, r.HOLD_RECALL_TYPE, r.REQUEST_ID, r.STATUS, r.QUEUE_POSITION, r.ITEM_ID,
@@ -51,7 +52,7 @@ FROM (
     COALESCE(c.ITEM_ENUM, ' ') || ' ' || COALESCE(c.ITEM_CHRON, ' ') || ' '
       || COALESCE(c.ITEM_YEAR, ' '),
     c.NO_FILL_REASON
-  FROM @CALL_SLIP c WHERE c.STATUS IN (1, 2, 3, {_FILLED}, {_NOT_FILLED})
+  FROM @CALL_SLIP c WHERE c.STATUS IN (1, 2, 3, {_FILLED}, {_NOT_FILLED}, 8, 9)
     AND NOT EXISTS (SELECT 1 FROM @HOLD_RECALL o WHERE o.CALL_SLIP_ID = c.CALL_SLIP_ID)
 ) r JOIN @PATRON p ON p.PATRON_ID = r.PATRON_ID
   LEFT JOIN @BIB_TEXT t ON t.BIB_ID = r.BIB_ID
@@ -135,6 +136,7 @@ class VoyagerRequestLists:
             state = {_FILLED: State.TRANSIT, _NOT_FILLED: State.UNFILLED}.get(status, State.OPEN)
         else:
             state = _HOLD_STATES.get(status, State.OPEN)
+        aside = _NOT_FOR_PULLING.get(status, "") * (kind is Kind.CALLSLIP)
         on_hold_shelf = state is State.READY or (state is State.EXPIRED and bool(is_on_hold))
         if state in (State.READY, State.OPEN) and expires and expires.date() < self._today():
             state = State.EXPIRED
@@ -156,10 +158,11 @@ class VoyagerRequestLists:
             expires=expires and expires.date(),
             position=position or 0,
             comment=text(note),
-            detail=text(reason),
+            detail=text(reason) or aside,
             on_hold_shelf=on_hold_shelf,
         )
-        return _Line(request, state is State.OPEN and (kind is Kind.CALLSLIP or bool(is_shelved)))
+        is_there = kind is Kind.CALLSLIP or bool(is_shelved)
+        return _Line(request, state is State.OPEN and is_there and not aside)
 
 
 def _one_of(requests: list[Request]) -> Request:

@@ -18,6 +18,7 @@ from ...model.catalog import (
     in_volume_order,
 )
 from ...model.status import Status
+from ...model.text import joined
 from .oracle import Binds, Oracle, Row, text
 
 _ACTIVE = 1
@@ -49,7 +50,7 @@ WHERE t.BIB_ID IN ({{bibs}}) ORDER BY t.BIB_ID, m.MFHD_ID
 """
 # "None" is 0 at some sites and NULL at others.
 _ITEMS = f"""
-SELECT mi.MFHD_ID, i.ITEM_ID, TEXT(mi.ITEM_ENUM), TEXT(COALESCE(mi.CHRON, mi.YEAR)), i.COPY_NUMBER,
+SELECT mi.MFHD_ID, i.ITEM_ID, TEXT(mi.ITEM_ENUM), TEXT(mi.CHRON), TEXT(mi.YEAR), i.COPY_NUMBER,
   TEXT(i.SPINE_LABEL), i.MODIFY_DATE, TEXT(i.MODIFY_OPERATOR_ID),
   (SELECT MAX(c.CURRENT_DUE_DATE) FROM @CIRC_TRANSACTIONS c WHERE c.ITEM_ID = i.ITEM_ID),
   {location_columns("pl")}, {location_columns("tl")}, {_type_columns("pt")}, {_type_columns("tt")}
@@ -151,7 +152,8 @@ def _holding(row: Row, items: dict[int, list[Item]], facts: Facts) -> Holding:
 
 
 def _item(row: Row, facts: Facts) -> Item:
-    _, key, enumeration, chronology, copy, spine_label, modified, operator, due = row[:9]
+    _, key, enumeration, chronology, year, *rest = row
+    copy, spine_label, modified, operator, due, *codes = rest
     barcodes = [
         Barcode(text(raw), state == _ACTIVE) for state, raw, _ in facts["barcode", key] if raw
     ]
@@ -162,14 +164,14 @@ def _item(row: Row, facts: Facts) -> Item:
         id=str(key),
         barcodes=tuple(sorted(barcodes, key=lambda barcode: (not barcode.active, barcode.value))),
         enumeration=text(enumeration),
-        chronology=text(chronology),
+        chronology=joined(text(chronology), text(year) * (text(year) not in text(chronology))),
         copy=str(copy or ""),
         statuses=tuple(sorted(statuses)),
         due=due,
-        permanent_location=location(*row[9:12]),
-        temporary_location=location(*row[12:15]),
-        permanent_type=_type(*row[15:17]),
-        temporary_type=_type(*row[17:19]),
+        permanent_location=location(*codes[:3]),
+        temporary_location=location(*codes[3:6]),
+        permanent_type=_type(*codes[6:8]),
+        temporary_type=_type(*codes[8:10]),
         spine_label=text(spine_label),
         notes=_texts(facts["note", key]),
         categories=_texts(facts["category", key]),

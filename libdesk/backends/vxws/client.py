@@ -171,7 +171,11 @@ class Vxws:
         with suppress(DeskError):
             if "UB" in codes:
                 form = talk.ask(
-                    "PatronRequestService", requestCode="UB", requestSiteId=self._home, **title
+                    "PatronRequestService",
+                    requestCode="UB",
+                    requestSiteId=self._home,
+                    bibDbName="LOCAL",
+                    **title,
                 )
                 options = replace(options, libraries=replies.field_options(form, "pickupLib"))
         with suppress(DeskError):

@@ -342,8 +342,8 @@ class Safe(Protocol):
     def copy_to(self, path: Path) -> None:
         """The file appears only once it is whole and sound."""
 
-    def restore(self, backup: Path, aside: Path) -> None:
-        """The library as it was goes `aside`."""
+    def restore(self, backup: Path, aside: Path, unreadable: Path) -> None:
+        """The library as it was goes `aside`, or to `unreadable` if it is damaged or newer."""
 
 
 class Contents(Protocol):

@@ -6,7 +6,8 @@ import sys
 from contextlib import suppress
 from types import TracebackType
 
-from PySide6.QtCore import QLockFile, QObject, Qt
+from PySide6.QtCore import QLockFile, QObject, Qt, QTimer, QUrl
+from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from libdesk.desk import Desk
@@ -49,17 +50,21 @@ class Program(QObject):
         theme.apply(self._app, self._theme)
 
     def _restart(self, message: str) -> None:
-        old, desk = self.window, Desk(sample=self._sample)
+        old = self.window
+        if old.catcher.is_mid_scan:
+            QTimer.singleShot(50, self, lambda: self._restart(message))
+            return
+        desk, mode, section = Desk(sample=self._sample), old.mode, old.pages.settings.section
+        while page := old.pages.unsaved():
+            page.start_over()
         self._app.setQuitOnLastWindowClosed(False)
-        if old.close():
-            self._open(desk)
-            old.deleteLater()
-            self.window.notice.say(message)
-        else:
-            old.notice.say(
-                f"{message} Start libdesk again when you have finished what you are doing."
-            )
+        old.close()
+        self._open(desk)
         self._app.setQuitOnLastWindowClosed(True)
+        old.deleteLater()
+        self.window.set_mode(mode)
+        self.window.session.settings_wanted.emit(section)
+        self.window.notice.say(message)
 
 
 def run(*, sample: bool) -> int:
@@ -80,7 +85,15 @@ def run(*, sample: bool) -> int:
         print(f"libdesk: {error}", file=sys.stderr)
         box = QMessageBox(QMessageBox.Icon.Warning, "libdesk cannot start", str(error))
         box.setTextFormat(Qt.TextFormat.PlainText)
+        path, close = (
+            Folders.of_user().settings_file,
+            box.addButton(QMessageBox.StandardButton.Close),
+        )
+        if str(path) in str(error):
+            box.addButton("&Open the file", QMessageBox.ButtonRole.ActionRole)
         box.exec()
+        if box.clickedButton() is not close:
+            QDesktopServices.openUrl(QUrl.fromLocalFile(path))
         return 2
     sys.excepthook = program.carry_on
     signal.signal(signal.SIGINT, signal.SIG_DFL)

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QFileDialog, QWidget
 
 from libdesk.model.text import moment
 from libdesk.services.safekeeping import Backup, exported_words
@@ -48,11 +48,11 @@ class BackupsView(QWidget):
         export = self._session.desk.safekeeping.export
         self._run("Exporting…", lambda: exported_words(export(folder), folder))
 
-    def ask_to_restore(self, path: Path) -> None:
+    def ask_to_restore(self, path: Path, name: str = "") -> None:
         work = partial(self._session.desk.own_safekeeping.restore, path)
         restore = partial(self._run, "Restoring…", work, self._session.restart_wanted.emit)
         question = (
-            f"Put {path.name} in the library's place? Loans and returns since then are undone. "
+            f"Restore {name or path.name}? Every loan, return and change since then is undone. "
             "The library as it is now is kept as a backup."
         )
         self._session.asked.emit(question, {"&Yes, restore it": restore, "No": lambda: None})
@@ -75,12 +75,13 @@ class BackupsView(QWidget):
         self._session.tasks.read(self, self._session.desk.safekeeping.backups, self._show)
 
     def _show(self, backups: list[Backup]) -> None:
-        self.table.replace(backups, lambda backup: backup.path)
+        self.table.rows.reset(backups)
+        self.table.point_at(0)
         self.restore.setEnabled(bool(backups))
 
     def _restore_chosen(self) -> None:
         if backup := self.table.current:
-            self.ask_to_restore(backup.path)
+            self.ask_to_restore(backup.path, f"the backup of {moment(backup.made)}")
 
     def _choose_backup(self) -> None:
         kinds = ["Backups (*.sqlite3)", "All files (*)"]
@@ -88,8 +89,10 @@ class BackupsView(QWidget):
 
     def _choose_export(self) -> None:
         name = f"libdesk-export-{self._session.desk.now():%Y-%m-%d}"
-        title = "Name a folder for the export"
-        choose_files(self, title, ["Folder (*)"], lambda paths: self.export(paths[0]), save_as=name)
+        title = f"Where should the folder {name} go?"
+        dialog = choose_files(self, title, [], lambda paths: self.export(paths[0] / name))
+        dialog.setFileMode(QFileDialog.FileMode.Directory)
+        dialog.setOption(QFileDialog.Option.ShowDirsOnly)
 
 
 def _cells(backup: Backup) -> tuple[str, ...]:

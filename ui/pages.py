@@ -98,11 +98,16 @@ class Pages(QStackedWidget):
     def settings(self) -> "SettingsPage":
         from .settings_page import SettingsPage
 
-        return self._added("Settings", SettingsPage(self._session, self._printing))
+        return self._added(
+            "Settings", SettingsPage(self._session, self._printing, self._has_unsaved_copy)
+        )
 
     def unsaved(self) -> "CopiesPage | SettingsPage | None":
         pages = (self.has("Copies") and self.copies, self.has("Settings") and self.settings)
         return next((page for page in pages if page and page.is_changed), None)
+
+    def _has_unsaved_copy(self) -> bool:
+        return self.has("Copies") and self.copies.is_changed
 
     def _added(self, name: str, page: Page) -> Page:
         page.setAccessibleName(name)

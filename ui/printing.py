@@ -42,10 +42,11 @@ class Printing(QObject):
             from . import paper
 
             setup = slips.setup(for_lists=is_list)
+            made = pages()
+            # Even a slip that is not printed by itself is one key away.
+            self._last = (made, is_list)
             if only_if_automatic and not (setup.automatic and setup.printer):
                 return None
-            made = pages()
-            self._last = (made, is_list)
             if not setup.printer:
                 return made
             paper.print_pages(made, setup.paper, setup.printer)

@@ -50,6 +50,10 @@ class ScanCatcher(QObject):
         self._pause = self._timer(self._look_once_more)
         self._last_look = self._timer(self.flush)
 
+    @property
+    def is_mid_scan(self) -> bool:
+        return bool(self._held)
+
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() not in _INPUT_EVENTS or self._replaying or not isinstance(watched, QWidget):
             return False
@@ -132,6 +136,8 @@ class ScanCatcher(QObject):
             self._field.selectAll()
             if isValid(self._target) and self._target.property(TAKES_SCANS):
                 self._target.setProperty("text", text.strip())
+                # What is typed or scanned next must not join it.
+                self._target.window().focusNextChild()
             else:
                 self.scanned.emit(text)
         elif held and isValid(self._target):

@@ -12,7 +12,7 @@ from libdesk.model.checks import Check
 from libdesk.model.forms import Values
 from libdesk.model.text import joined
 from libdesk.services import setup
-from libdesk.services.setup_form import Section, sections
+from libdesk.services.setup_form import Section, located, sections
 
 from .backups_view import BackupsView
 from .printing import Printing
@@ -30,10 +30,13 @@ _UNSAVED = "The settings have changes that are not saved."
 
 
 class SettingsPage(QWidget):
-    def __init__(self, session: Session, printing: Printing) -> None:
+    def __init__(
+        self, session: Session, printing: Printing, has_unsaved_copy: Callable[[], bool]
+    ) -> None:
         super().__init__()
         self._session = session
         self._printing = printing
+        self._has_unsaved_copy = has_unsaved_copy
         self._sections = sections()
         self._sections.insert(4, _PRINTERS)
         self._panes: dict[str, QWidget] = {}
@@ -65,6 +68,10 @@ class SettingsPage(QWidget):
     def is_changed(self) -> bool:
         return bool(self._changes() or self._passwords())
 
+    @property
+    def section(self) -> str:
+        return self._sections[self.list.currentRow()].name
+
     def open(self, name: str) -> None:
         self.list.setCurrentRow([section.name for section in self._sections].index(name))
 
@@ -72,12 +79,8 @@ class SettingsPage(QWidget):
         self._session.asked.emit(_UNSAVED, {"Discard the&m": action, "&Keep editing": lambda: None})
 
     def start_over(self) -> None:
-        for name in list(self.views):
-            self._session.tasks.cancel(self.views.pop(name))
-            self._body.removeWidget(pane := self._panes.pop(name))
-            pane.deleteLater()
-        self._show(self.list.currentRow())
-        self._follow_edits()
+        for view in self.views.values():
+            view.start_over()
 
     def save_current(self) -> None:
         path, changes, passwords = (
@@ -91,12 +94,12 @@ class SettingsPage(QWidget):
             warnings = {setup.keep_secret(name, secret) for name, secret in passwords.items()}
             return joined("The settings are saved.", *warnings)
 
-        def saved(message: str) -> None:
-            self.start_over()
-            self._session.restart_wanted.emit(message)
-
-        if self.is_changed:
-            self._session.tasks.run(Lane.EXPORT, work, saved, self._refused)
+        if self._has_unsaved_copy():
+            self._refused("a copy is being edited. Save it or undo its changes first.")
+        elif self.is_changed:
+            self._session.tasks.run(
+                Lane.EXPORT, work, self._session.restart_wanted.emit, self._refused
+            )
 
     def _changes(self) -> dict[str, Values | None]:
         changes = {
@@ -118,7 +121,12 @@ class SettingsPage(QWidget):
         return {name: text for name, text in typed.items() if text}
 
     def _refused(self, reason: str) -> None:
-        self.message.setText(f"Not saved: {reason}")
+        section, key, said = located(reason)
+        self.message.setText(f"Not saved: {said}")
+        if section:
+            self.open(section)
+            if field := self.views[section].fields.fields.get(key):
+                field.setFocus()
 
     def _show(self, number: int) -> None:
         section = self._sections[number]

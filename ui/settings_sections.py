@@ -9,7 +9,7 @@ from libdesk import secrets
 from libdesk.model.checks import Check
 from libdesk.model.forms import Values
 from libdesk.services import setup
-from libdesk.services.setup_form import Section
+from libdesk.services.setup_form import Section, located
 
 from .facts_view import FactsView
 from .part_fields import PartFields
@@ -70,11 +70,18 @@ class SectionView(QWidget):
         }
         return {self.section.name: changed} if changed or not self._was_on else {}
 
+    def start_over(self) -> None:
+        self._values = self._stored
+        self.fields.show_values(self._stored)
+        self.is_on.setChecked(self._was_on)
+        self.password.clear()
+        self.edited.emit()
+
     def show_checks(self, checks: list[Check] | str) -> None:
         self.test.setEnabled(True)
         self.results.show()
         if isinstance(checks, str):
-            self.results.show_facts([("It could not be tried", [("", checks)])])
+            self.results.show_facts([("It could not be tried", [("", located(checks)[2])])])
             return
         lines = [("✓ Passed" if c.ok else "✗ Failed", f"{c.name}: {c.message}") for c in checks]
         heading = "All is well" if all(check.ok for check in checks) else "Something is wrong"

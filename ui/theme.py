@@ -47,9 +47,9 @@ def apply(app: QApplication, choice: str) -> None:
     else:
         is_dark = choice == "dark"
     app.setPalette(colours := palette(is_dark=is_dark))
-    # Fusion outlines a tick box in a shade of the window, which cannot be seen on a dark one.
+    # Fusion outlines boxes and fields in a shade of the window, which a dark one hides.
     colours.setColor(_Role.Window, QColor(_MUTED[True] if is_dark else _COLOURS[_Role.Window][0]))
-    for kind in ("QCheckBox", "QRadioButton"):
+    for kind in ("QCheckBox", "QRadioButton", "QLineEdit"):
         app.setPalette(colours, kind)  # type: ignore[arg-type, unused-ignore]  # The stubs say bytes.
     font = app.font()
     font.setPointSizeF(max(font.pointSizeF(), 10))
@@ -65,6 +65,7 @@ def palette(*, is_dark: bool) -> QPalette:
     made.setColor(_Role.PlaceholderText, QColor(_MUTED[is_dark]))
     for role in (_Role.WindowText, _Role.Text, _Role.ButtonText):
         made.setColor(QPalette.ColorGroup.Disabled, role, QColor("#858c97"))
+    made.setColor(QPalette.ColorGroup.Disabled, _Role.Base, made.color(_Role.Window))
     return made
 
 

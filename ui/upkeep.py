@@ -11,10 +11,12 @@ from libdesk import secrets
 from libdesk.model.errors import DeskError
 
 from . import table
+from .notice_bar import NoticeBar
 from .session import Session
 from .tasks import Lane
 
 _LAYOUT = "window"
+_CUT_SHORT = "libdesk was closed during an import. Import the same files again to finish it."
 # The day's first patrons are served before its backup begins.
 _FIRST_BACKUP_MS, _BACKUP_EVERY_MS = 60_000, 3_600_000
 
@@ -24,6 +26,7 @@ class Upkeep(QObject):
         super().__init__(window)
         self._session = session
         self._window = window
+        self.bar = NoticeBar()
         self._backups = QTimer(self, interval=_FIRST_BACKUP_MS)
         self._backups.timeout.connect(self.back_up)
         self._backups.start()
@@ -35,23 +38,31 @@ class Upkeep(QObject):
             kept = json.loads(self._session.desk.journal.preferences()[_LAYOUT])
             self._window.restoreGeometry(QByteArray.fromBase64(kept["geometry"].encode()))
             table.chosen_shares.update({n: list(map(int, s)) for n, s in kept["columns"].items()})
+            if kept["importing"]:
+                self._session.notified.emit(_CUT_SHORT)
             return str(kept["page"])
         return ""
 
-    def remember(self, page: str) -> None:
+    def remember(self, page: str, *, is_importing: bool) -> None:
         geometry = bytes(self._window.saveGeometry().toBase64().data()).decode()
-        kept = json.dumps({"geometry": geometry, "columns": table.chosen_shares, "page": page})
+        kept = json.dumps(
+            {
+                "geometry": geometry,
+                "columns": table.chosen_shares,
+                "page": page,
+                "importing": is_importing,
+            }
+        )
         self._session.tasks.run(
             Lane.STORE, partial(self._session.desk.journal.remember, _LAYOUT, kept)
         )
 
     def back_up(self) -> None:
-        desk, notify = self._session.desk, self._session.notified.emit
+        desk = self._session.desk
         self._backups.setInterval(_BACKUP_EVERY_MS)
         self._session.tasks.run(
             Lane.KEEP,
             lambda: desk.safekeeping.back_up_if_due(),
-            failed=lambda reason: notify(f"The daily backup failed. {reason}"),
         )
 
     def _check(self) -> None:
@@ -68,7 +79,13 @@ class Upkeep(QObject):
         self._session.asked.emit(reason, {"Show the backups": show, "Dismiss": lambda: None})
 
     def _ask(self, sections: list[str]) -> None:
-        if sections:
+        """On a bar, since a dialog that opened by itself would take a scan for the password."""
+
+        def show() -> None:
             from .password_dialog import PasswordDialog
 
             self.passwords = PasswordDialog(self._session, self._window, sections)
+            self.passwords.rejected.connect(partial(self._ask, sections))
+
+        if sections:
+            self.bar.ask("A password is needed to connect.", {"&Give the password…": show})

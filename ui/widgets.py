@@ -174,7 +174,7 @@ def choose_files(
     if save_as:
 
         def follow(name_filter: str) -> None:
-            dialog.setDefaultSuffix(name_filter.partition("*")[2].strip(".)"))
+            dialog.setDefaultSuffix(name_filter.rpartition(".")[2].rstrip(")"))
 
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.selectFile(save_as)

@@ -64,7 +64,7 @@ class Window(QMainWindow):
 
         self.lending = Lending(session, self.flow, self.printing)
         self.modes = ModeBar(session, self.lending.undo, self.lending.print_receipt)
-        self._mode = Mode.LOOK_UP
+        self.mode = Mode.LOOK_UP
         self.scan_page = ScanPage(session, self.flow, self.modes)
         self.pages = Pages(session, self.printing, self.scan_page)
         self._rail = Rail()
@@ -72,6 +72,7 @@ class Window(QMainWindow):
             name: self._rail.add(name, session.key(key), partial(self._go_to, name))
             for name, key in PAGES.items()
         }
+        self.upkeep = Upkeep(session, self)
         self._lay_out()
 
         self.catcher = ScanCatcher(self.header.field, desk.settings.scanner.key_gap_ms, self)
@@ -79,7 +80,6 @@ class Window(QMainWindow):
         self._follow_up = FollowUp(session, self.flow, self.pages, self.printing)
         self._connect()
         self._name_library()
-        self.upkeep = Upkeep(session, self)
         self.set_mode(Mode.LOOK_UP)
 
     def show_as_last_time(self) -> None:
@@ -101,7 +101,7 @@ class Window(QMainWindow):
             mode = Mode.LOOK_UP
         if mode is not Mode.CHECK_OUT:
             self._follow_up.drop_override()
-        self._mode = mode
+        self.mode = mode
         self.modes.show_mode(mode)
         self.open_page(self.scan_page)
 
@@ -111,7 +111,7 @@ class Window(QMainWindow):
         self._rail_entries[name].setChecked(True)
         is_filling = name == "Requests" and self.session.desk.pulling.can_fill
         # A book that is scanned to be edited must not be lent as well.
-        mode = Mode.LOOK_UP if name == "Copies" else self._mode
+        mode = Mode.LOOK_UP if name == "Copies" else self.mode
         self.flow.mode = Mode.FILL if is_filling else mode
         self._announcer.looks_elsewhere = name == "Copies" and not self.pages.copies.is_local
         self.scan_page.follow_mode()
@@ -152,9 +152,10 @@ class Window(QMainWindow):
             self.open_page(page)
             page.unless_changed(partial(self._close_after, page.start_over))
             return
-        self.upkeep.remember(next(filter(self.pages.is_showing, PAGES)))
+        is_importing = self.pages.has("Import") and self.pages.importing.job.is_running
+        self.upkeep.remember(next(filter(self.pages.is_showing, PAGES)), is_importing=is_importing)
         _application().removeEventFilter(self.catcher)
-        if self.pages.has("Import"):
+        if is_importing:
             self.pages.importing.job.stop()
         self.session.close()
 
@@ -199,7 +200,7 @@ class Window(QMainWindow):
 
     def _lay_out(self) -> None:
         keys = label(f"{self.session.key('key_list')} lists the keys", muted=True)
-        bars = (self.header, self.link, self.notice, self.patron_bar)
+        bars = (self.header, self.link, self.upkeep.bar, self.notice, self.patron_bar)
         body = column(
             *bars, self.pages, row(self.source, STRETCH, self.outbox_sign, keys), grow=self.pages
         )

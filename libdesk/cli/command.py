@@ -64,7 +64,7 @@ class Context:
             try:
                 desk.safekeeping.back_up_if_due()
             except DeskError as error:
-                warn(f"The daily backup failed. {error}")
+                warn(str(error))
 
     def close(self) -> None:
         if self._desk:

@@ -19,6 +19,7 @@ MAX_BARCODE_FILE_SIZE = 5_000_000
 _HEADINGS = {
     **itemlist.HEADINGS,
     **patronlist.HEADINGS,
+    "borrower": ("borrowercard",),
     "barcode": (*itemlist.BARCODE_HEADINGS, *patronlist.CARD_HEADINGS),
 }
 _HEAD_SIZE = 100_000
@@ -143,6 +144,11 @@ def _rows(sheets: list[tables.Sheet]) -> Iterator[Entry]:
     lists = [sheet for sheet in sheets if sheet.columns.keys() & {"barcode", "title", "last name"}]
     if not lists:
         raise BadInput(_UNKNOWN)
+    if any("borrower" in sheet.columns for sheet in lists):
+        raise BadInput(
+            "Loans and requests cannot be imported. From an export, import only the records "
+            "and patrons.csv; to move loans too, restore a backup."
+        )
     for sheet in lists:
         if "last name" in sheet.columns and not sheet.columns.keys() & {"call number", "isbn"}:
             yield from patronlist.read(sheet)

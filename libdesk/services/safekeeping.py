@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
 
-from ..model.errors import BadInput, Refused
+from ..model.errors import BadInput, Refused, StorageError
 from ..model.marc import MarcRecord
 from ..model.patrons import Patron
 from ..model.text import counted
@@ -20,8 +20,8 @@ _PATRON_HEADINGS = (
     "block",
 )  # fmt: skip
 _REQUEST_HEADINGS = (
-    "kind", "status", "card", "title id", "title", "volume", "item barcode", "pickup", "placed",
-    "expires", "comment", "detail",
+    "kind", "status", "borrower card", "title id", "title", "volume", "item barcode", "pickup",
+    "placed", "expires", "comment", "detail",
 )  # fmt: skip
 
 
@@ -59,7 +59,7 @@ class Safekeeping:
             raise BadInput(f"{path} exists already. Choose another name.")
         if path is None or path.is_dir():
             path = self._new_path(ON_DEMAND, path)
-        self._safe.copy_to(path)
+        self._copy_to(path)
         return path
 
     def back_up_if_due(self) -> Path | None:
@@ -68,7 +68,7 @@ class Safekeeping:
         is_done = any(backup.made.date() == self._now().date() for backup in automatic)
         if is_done or not (self._keep and self._safe.has_library):
             return None
-        self._safe.copy_to(path := self._new_path(AUTOMATIC))
+        self._copy_to(path := self._new_path(AUTOMATIC))
         for old in automatic[self._keep - 1 :]:
             with suppress(OSError):
                 old.path.unlink()
@@ -78,8 +78,11 @@ class Safekeeping:
         """The library that it replaces is kept, even a damaged one."""
         if not backup.exists() and (self.folder / backup).is_file():
             backup = self.folder / backup
-        self._safe.restore(backup, aside := self._new_path(BEFORE_RESTORE))
-        kept = f" The library as it was is kept as {aside.name}." * aside.exists()
+        aside, unreadable = self._new_path(BEFORE_RESTORE), self._new_path("unreadable")
+        self._safe.restore(backup, aside, unreadable)
+        kept = "".join(
+            f" The library as it was is kept as {p}." for p in (aside, unreadable) if p.exists()
+        )
         return f"Restored {backup.name}.{kept}"
 
     def export(self, folder: Path) -> dict[str, int]:
@@ -92,7 +95,10 @@ class Safekeeping:
             counts = {"records": self._export_records(folder)}
             tables = {
                 "patrons": (_PATRON_HEADINGS, list(map(_patron_cells, self._contents.patrons()))),
-                "loans": (("card", "item barcode", "item id", "title", "due"), self._loans()),
+                "loans": (
+                    ("borrower card", "item barcode", "item id", "title", "due"),
+                    self._loans(),
+                ),
                 "requests": (_REQUEST_HEADINGS, self._requests()),
             }
         for name, (headings, rows) in tables.items():
@@ -104,7 +110,10 @@ class Safekeeping:
         from ..formats.export import replacing
 
         count, too_long = 0, list[MarcRecord]()
-        with replacing(folder / "records.mrc") as draft, draft.open("wb") as stream:
+        with (
+            replacing(folder / "records.mrc", is_private=True) as draft,
+            draft.open("wb") as stream,
+        ):
             for record, title in self._contents.titles():
                 count += 1
                 whole = own_export.with_copies(record, title)
@@ -112,7 +121,7 @@ class Safekeeping:
                     stream.write(iso2709.serialise(whole))
                 except BadInput:
                     too_long.append(whole)
-        with replacing(folder / "long-records.xml") as draft:
+        with replacing(folder / "long-records.xml", is_private=True) as draft:
             draft.write_bytes(marcxml.collection(too_long))
         if not too_long:
             (folder / "long-records.xml").unlink()
@@ -133,6 +142,15 @@ class Safekeeping:
             for r in self._contents.requests()
         ]
 
+    def _copy_to(self, path: Path) -> None:
+        from ..formats.export import make_folder
+
+        try:
+            make_folder(path.parent)
+            self._safe.copy_to(path)
+        except (BadInput, StorageError) as error:
+            raise type(error)(f"No backup was made. {error}") from None
+
     def _require_library(self) -> None:
         if not self._safe.has_library:
             raise Refused("There is no local library yet. Import your records first.")
@@ -146,7 +164,7 @@ class Safekeeping:
 
 def exported_words(counts: dict[str, int], folder: Path) -> str:
     said: Iterable[str] = (counted(n, name.removesuffix("s")) for name, n in counts.items())
-    return f"Exported {', '.join(said)} to {folder}."
+    return f"Exported {', '.join(said)} to {folder}. Its records and patrons can be imported."
 
 
 def _patron_cells(patron: Patron) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """The settings as a form: its sections, and what staff call each setting."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import MISSING, Field, dataclass, fields
 from typing import Any
@@ -41,7 +42,7 @@ _WORDS: dict[str, tuple[str, str, dict[str, tuple[str, str | tuple[Cell, ...]]]]
     ), {
         "days": ("Loan period (days)", ""),
         "renewals": ("Renewals", ""),
-        "recall_days": ("A recall leaves (days)", ""),
+        "recall_days": ("Days left after a recall", ""),
         "rules": ("Exceptions", _RULE),
         "closed": ("Nothing falls due on", "Sunday, or 2027-12-25"),
     }),
@@ -54,7 +55,7 @@ _WORDS: dict[str, tuple[str, str, dict[str, tuple[str, str | tuple[Cell, ...]]]]
         "item_prefix": ("Item labels start with", "Such as 30555"),
         "card_prefix": ("Cards start with", "Nothing in particular"),
     }),
-    "keys": ("Keys", "Each is an F-key, or has Ctrl or Alt, so that no scan can press it.", {
+    "keys": ("Keys", "Type each key's name, such as F9, Shift+F9 or Ctrl+K.", {
         key: (words, "") for key, words in KEY_WORDS.items()
     }),
     "backups": ("Backups", "The local library is backed up once on each day that it is used.", {
@@ -66,7 +67,7 @@ _WORDS: dict[str, tuple[str, str, dict[str, tuple[str, str | tuple[Cell, ...]]]]
         "user": ("User", "A read-only account"),
         "schema": ("Schema", "Such as libdb, if it is not the user's own"),
         "thick": ("Use Oracle Instant Client", ""),
-        "client_folder": ("Its folder", ""),
+        "client_folder": ("Instant Client's folder", ""),
     }),
     "vxws": ("Voyager requests", "Places and cancels requests through Voyager's web services.", {
         "url": ("Address", "http://voyager.example.edu:7014/vxws"),
@@ -93,7 +94,7 @@ _WORDS: dict[str, tuple[str, str, dict[str, tuple[str, str | tuple[Cell, ...]]]]
         "token_url": ("Token address", "https://oauth.example.org/token"),
         "key": ("WSKey", ""),
         "institution": ("Registry id", ""),
-        "shared_key": ("The key serves several", ""),
+        "shared_key": ("Key is shared by institutions", ""),
         "auth": ("Log in with", ""),
         "principal_id": ("Principal id", "For signatures only"),
         "principal_idns": ("Principal namespace", "For signatures only"),
@@ -102,7 +103,7 @@ _WORDS: dict[str, tuple[str, str, dict[str, tuple[str, str | tuple[Cell, ...]]]]
         "url": ("Address", "https://metalib.example.edu/X"),
         "user": ("User", ""),
         "institute": ("Institute", "METALIB"),
-        "date_order": ("Its dates", ""),
+        "date_order": ("Order of its dates", ""),
         "resolver": ("Link resolver", "https://sfx.example.edu/local"),
     }),
     "hollis": ("HOLLIS", "Searches HOLLIS, and lists its libraries with their hours.", {
@@ -132,6 +133,17 @@ def sections() -> list[Section]:
         Section(name, title, purpose, tuple(_parts(name)), name in systems)
         for name, (title, purpose, _) in _WORDS.items()
     ]
+
+
+def located(message: str) -> tuple[str, str, str]:
+    """The section and setting that a complaint is about, and the complaint in the form's words."""
+    found = re.match(r"in \[(\w+)\], (\w+)", message)
+    if not found or found[1] not in _WORDS:
+        return "", "", message
+    labels = {key: f"“{words[0]}”" for key, words in _WORDS[found[1]][2].items()}
+    said = message[found.start(2) :].replace("Add it, or remove the section", "Fill it in")
+    named = r"^\w+|(?<=and )\w+(?= are both)"
+    return found[1], found[2], re.sub(named, lambda key: labels.get(key[0], key[0]), said)
 
 
 def known(section: str) -> dict[str, Field[Any]]:

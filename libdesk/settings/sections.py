@@ -235,7 +235,7 @@ class KeySettings:
     usual_request: str = _key("F9", "Place the usual request")
     request: str = _key("Ctrl+R", "Open the request form")
     receipt: str = _key("F10", "Print a receipt")
-    reprint: str = _key("Ctrl+P", "Print the last slip again")
+    reprint: str = _key("Ctrl+P", "Print the last slip")
     undo: str = _key("Ctrl+Z", "Undo the last action")
     done: str = _key("Ctrl+W", "Done with this patron")
     save: str = _key("Ctrl+S", "Save")

@@ -25,6 +25,7 @@ encoding: utf-8
 
 def importing(bench):
     bench.records(bench.large)
+    bench.records(bench.small).read_bytes()
     seconds, _ = bench.build(bench.small)
     theirs, _ = _index(bench)
     bench.report(

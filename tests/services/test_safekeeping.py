@@ -84,7 +84,8 @@ def test_loans_and_requests_are_exported(command, tmp_path):
     for name, barcode in (("loans", EMMA), ("requests", ON_SHELF)):
         with (path := tmp_path / f"{name}.csv").open(encoding="utf-8-sig") as table:
             (row,) = csv.DictReader(table)
-        assert (row["card"], row["item barcode"]) == (ADA, barcode)
+        assert command("import", path)[0] == 2
+        assert (row["borrower card"], row["item barcode"]) == (ADA, barcode)
         assert os.name == "nt" or path.stat().st_mode & 0o077 == 0
 
 
@@ -122,7 +123,7 @@ def test_a_damaged_library_spoils_no_backup_and_is_kept(own, command, home, star
         assert (status, "Restore a backup" in answer["error"]) == (2, True)
     assert len(command("backups")[1]["backups"]) == count
     assert (command("restore", backup)[0], command("lookup", "111")[0]) == (0, 0)
-    assert next(home.glob("backups/*before-restore.sqlite3")).read_bytes() == damaged
+    assert next(home.glob("backups/*unreadable.sqlite3")).read_bytes() == damaged
 
 
 def test_a_bad_backup_changes_nothing(own, command, home, saved):

@@ -42,7 +42,7 @@ def test_from_an_export_to_an_edited_copy(
         press("F3").pages.patrons.new.click()
         qtbot.waitUntil((editor := window.pages.patrons.editor).isActiveWindow)
         scan(window, card)
-        editor.fields["last_name"].setText(name)
+        editor.focusWidget().setText(name)
         editor.save.click()
         assert settle(window).session.patron.last_name == name
 

@@ -5,6 +5,7 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QApplication
 
 from libdesk import secrets
+from libdesk.model.scans import Mode
 from libdesk.settings import sections
 from libdesk_ui import app
 from tests.standins.sip2 import Sip2
@@ -99,8 +100,9 @@ def test_connecting_with_no_file(
     window.close()
     secrets._for_this_run.clear()
     upkeep = start().window.upkeep
-    assert hasattr(upkeep, "passwords") != has_keyring
+    assert upkeep.bar.isVisible() != has_keyring
     if not has_keyring:
+        upkeep.bar.answers[0].click()
         upkeep.passwords.fields["sip2"].setText(Sip2.PASSWORD)
         upkeep.passwords.confirm.click()
         settle(upkeep.parent())
@@ -109,14 +111,16 @@ def test_connecting_with_no_file(
 
 def test_a_changed_key_works_and_is_shown(start, settle, qtbot):
     window = (program := start(sample=True)).window
+    window.set_mode(Mode.IN_HOUSE)
     window.session.settings_wanted.emit("keys")
     type_in(window.pages.settings.views["keys"], check_in="F6")
     window.pages.settings.saver.click()
-    assert "both F6" in settle(window).pages.settings.message.text()
+    assert "“Check in” and “Check out” are both F6" in settle(window).pages.settings.message.text()
     assert not window.close()
     type_in(window.pages.settings.views["keys"], check_in="Ctrl+K")
     (window := save(program, qtbot, settle)).activateWindow()
     qtbot.waitUntil(window.isActiveWindow)
+    assert (window.mode, window.pages.settings.section) == (Mode.IN_HOUSE, "keys")
     qtbot.keyClick(window, Qt.Key.Key_K, Qt.KeyboardModifier.ControlModifier)
     assert window.header.mode.text() == "Check in"
     qtbot.keyClick(window, Qt.Key.Key_F1, Qt.KeyboardModifier.ShiftModifier)

@@ -37,7 +37,7 @@ class LocalSafe:
             with draft.explained():
                 draft.path.replace(path)
 
-    def restore(self, backup: Path, aside: Path) -> None:
+    def restore(self, backup: Path, aside: Path, unreadable: Path) -> None:
         """The backup is copied, checked and brought up to date before the library is touched."""
         live = self._library
         with _draft(live.path) as draft:
@@ -51,10 +51,10 @@ class LocalSafe:
             draft.close()
             live.close()
             with live.explained():
-                aside.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+                unreadable.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
                 for ending in _SIDE_FILES:
                     with suppress(FileNotFoundError):
-                        shutil.move(f"{live.path}{ending}", f"{aside}{ending}")
+                        shutil.move(f"{live.path}{ending}", f"{unreadable}{ending}")
                 draft.path.replace(live.path)
 
     def _is_usable(self) -> bool:

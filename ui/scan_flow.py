@@ -1,7 +1,7 @@
 """From a scan's arrival to its verdict. Its row is made at once, so the order is never in doubt."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
@@ -91,8 +91,18 @@ class ScanFlow(QObject):
         self._restore()
 
     def submit(self, values: Sequence[str]) -> None:
+        self._take(self._stamping(values)())
+
+    def submit_file(self, values: Sequence[str]) -> None:
+        """Making ten thousand scans would stall the window."""
+        self._session.tasks.run(Lane.BATCH, self._stamping(values), self._take)
+
+    def _stamping(self, values: Sequence[str]) -> Callable[[], list[Scan]]:
+        arrived = self._session.desk.scanning.arrived
+        return partial(arrived, values, self.mode, self._borrower(), self.backdate)
+
+    def _take(self, scans: list[Scan]) -> None:
         scanning = self._session.desk.scanning
-        scans = scanning.arrived(values, self.mode, self._borrower(), self.backdate)
         if not scans:
             return
         self._room = max(self._room, MOST_SHOWN + len(scans))

@@ -144,7 +144,7 @@ class ScanPage(QWidget):
     def load(self, paths: list[Path]) -> None:
         for path in paths:
             work = partial(self._session.desk.scanning.read_file, path)
-            self._session.tasks.run(Lane.BATCH, work, self._flow.submit)
+            self._session.tasks.run(Lane.BATCH, work, self._flow.submit_file)
 
     def export(self, path: Path) -> None:
         scanning, is_whole = self._session.desk.scanning, not self._flow.hidden

@@ -49,6 +49,10 @@ def apply(app: QApplication, choice: str) -> None:
     app.setPalette(colours := palette(is_dark=is_dark))
     # Fusion outlines boxes and fields in a shade of the window, which a dark one hides.
     colours.setColor(_Role.Window, QColor(_MUTED[True] if is_dark else _COLOURS[_Role.Window][0]))
+    if is_dark:
+        # It outlines the one with the focus in a shade of the highlight.
+        colours.setColor(_Role.Highlight, colours.color(_Role.Link))
+        colours.setColor(_Role.HighlightedText, colours.color(_Role.Base))
     for kind in ("QCheckBox", "QRadioButton", "QLineEdit"):
         app.setPalette(colours, kind)  # type: ignore[arg-type, unused-ignore]  # The stubs say bytes.
     font = app.font()

@@ -39,7 +39,10 @@ def _import(context: Context) -> Reply:
     context.backs_up_after = False
     stop = threading.Event()
     if args.supervised:
-        threading.Thread(target=_stop_at_end_of_input, args=(stop,), daemon=True).start()
+        # On Windows, a child process hangs at its start if it inherits a pipe that is being read.
+        pipe = os.dup(0)
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+        threading.Thread(target=_stop_at_end, args=(pipe, stop), daemon=True).start()
     progress = _tell_window if args.supervised else _tell_terminal
     options = Options(args.profile or "", args.encoding, progress, stop.is_set)
     # An import makes millions of objects, and next to no cycles for the collector to find.
@@ -63,8 +66,8 @@ def _import(context: Context) -> Reply:
     return Reply(asdict(report), [report.summary()], Exit.REFUSED if is_short else Exit.DONE)
 
 
-def _stop_at_end_of_input(stop: threading.Event) -> None:
-    os.read(0, 1)
+def _stop_at_end(pipe: int, stop: threading.Event) -> None:
+    os.read(pipe, 1)
     stop.set()
 
 

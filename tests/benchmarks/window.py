@@ -58,7 +58,7 @@ class Probe:
     def xdotool(self, *arguments):
         subprocess.run(["xdotool", *arguments], env=self._env, check=True, capture_output=True)
 
-    def scan(self, barcodes, pause=0.1, overlapping=False):
+    def scan(self, barcodes, pause=0.1, overlapping=False, between=None):
         self("times")
         for barcode in barcodes:
             self.xdotool("type", "--delay", "2", f"{barcode}\r")
@@ -66,6 +66,8 @@ class Probe:
             # A slow answer must not be overtaken, and so go uncounted.
             while not (overlapping or self("is_idle")):
                 time.sleep(pause)
+            if between:
+                between()
         self.wait()
         return self("times")
 
@@ -114,15 +116,23 @@ def lending(bench):
     home, books = bench.library(bench.large), barcodes(bench.large, SCANS // 2, seed=5)
     for command in (("save-patron", CARD, "--last-name", "Madeup"), ("checkin", *books)):
         subprocess.run([*LIBDESK, *command], env=at(home), check=True, capture_output=True)
-    times = {}
-    with probing(home) as probe:
+    times, bare = {}, []
+    with probing(home) as probe, closing(sqlite3.connect(bench.fresh("bare") / "bare")) as db:
+        db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; CREATE TABLE t (a)")
+
+        def commit():
+            """Between the scans, so that both meet the disk in the same state."""
+            started = time.perf_counter()
+            with db:
+                db.execute("INSERT INTO t VALUES (1)")
+            bare.append(1000 * (time.perf_counter() - started))
+
         probe.xdotool("key", "F6")
         probe.scan([CARD])
-        times["Check-out"] = probe.scan(books)
+        times["Check-out"] = probe.scan(books, between=commit)
         probe.xdotool("key", "F5")
-        times["Check-in"] = probe.scan(books)
+        times["Check-in"] = probe.scan(books, between=commit)
         assert probe("outcomes")["done"] == 2 * len(books)
-    bare = _commits(bench.fresh("bare") / "bare.sqlite3")
     for name, ours in times.items():
         bench.report(
             f"{name}: last key to the painted verdict, committed to disk",
@@ -131,18 +141,6 @@ def lending(bench):
             "3 times, plus a frame",
             all(of(ours) <= 3 * of(bare) + FRAME_MS for of in (statistics.median, p95)),
         )
-
-
-def _commits(path):
-    times = []
-    with closing(sqlite3.connect(path, isolation_level=None)) as db:
-        db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; CREATE TABLE t (a)")
-        for number in range(SCANS // 2):
-            time.sleep(0.1)
-            started = time.perf_counter()
-            db.execute("INSERT INTO t VALUES (?)", (number,))
-            times.append(1000 * (time.perf_counter() - started))
-    return times
 
 
 def starting(bench):

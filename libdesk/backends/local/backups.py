@@ -94,7 +94,9 @@ def _stage(backup: Path, draft: Database) -> None:
         raise BadInput(f"{backup} is not a file. “libdesk backups” lists the backups.")
     cannot = f"{backup.name} cannot be restored, and nothing was changed."
     try:
-        with closing(sqlite3.connect(f"{backup.resolve().as_uri()}?mode=ro", uri=True)) as source:
+        with closing(sqlite3.connect(backup)) as source:
+            # Not a read-only URI, which cannot name a Windows share.
+            source.execute("PRAGMA query_only = ON")
             owner, version = source.execute(
                 "SELECT * FROM pragma_application_id, pragma_user_version"
             ).fetchone()

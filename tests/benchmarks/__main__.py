@@ -9,6 +9,7 @@ import shutil
 import sqlite3
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 from tests.benchmarks import catalogue, servers, window
@@ -32,6 +33,11 @@ TOOLS = {
 }  # fmt: skip
 
 
+def stolen_seconds():
+    """A virtual machine's host can hold it up, which spoils every percentile."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
+
+
 def main():
     parser = argparse.ArgumentParser("run.py bench", description=__doc__)
     parser.add_argument("--titles", type=int, nargs=2, default=[100_000, 1_000_000], metavar="N")
@@ -52,7 +58,10 @@ def main():
     with tempfile.TemporaryDirectory(prefix="libdesk-bench-") as scratch:
         bench = Bench((args.folder or Path(scratch)).resolve(), *args.titles)
         for name in args.only:
+            before, started = stolen_seconds(), time.monotonic()
             PARTS[name](bench)
+            share = (stolen_seconds() - before) / (time.monotonic() - started) / os.cpu_count()
+            print(f"{name}: the host took {share:.0%} of the processors' time", file=sys.stderr)
     return int(bench.has_missed)
 
 

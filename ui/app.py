@@ -71,11 +71,11 @@ def run(*, sample: bool) -> int:
     app = QApplication(["libdesk"])
     app.setApplicationName("libdesk")
     app.setDesktopFileName("libdesk")
-    folder = Folders.of_user().data
+    folders = Folders.of_user()
     # If the folder cannot be made, the first thing that is stored will say so.
     with suppress(OSError):
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    lock = QLockFile(str(folder / ("sample.lock" if sample else "window.lock")))
+        folders.data.mkdir(mode=0o700, parents=True, exist_ok=True)
+    lock = QLockFile(str(folders.data / ("sample.lock" if sample else "window.lock")))
     lock.setStaleLockTime(0)
     try:
         if not lock.tryLock(0) and lock.error() == QLockFile.LockError.LockFailedError:
@@ -85,15 +85,12 @@ def run(*, sample: bool) -> int:
         print(f"libdesk: {error}", file=sys.stderr)
         box = QMessageBox(QMessageBox.Icon.Warning, "libdesk cannot start", str(error))
         box.setTextFormat(Qt.TextFormat.PlainText)
-        path, close = (
-            Folders.of_user().settings_file,
-            box.addButton(QMessageBox.StandardButton.Close),
-        )
-        if str(path) in str(error):
+        close = box.addButton(QMessageBox.StandardButton.Close)
+        if str(folders.settings_file) in str(error):
             box.addButton("&Open the file", QMessageBox.ButtonRole.ActionRole)
         box.exec()
         if box.clickedButton() is not close:
-            QDesktopServices.openUrl(QUrl.fromLocalFile(path))
+            QDesktopServices.openUrl(QUrl.fromLocalFile(folders.settings_file))
         return 2
     sys.excepthook = program.carry_on
     signal.signal(signal.SIGINT, signal.SIG_DFL)

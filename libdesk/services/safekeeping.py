@@ -55,7 +55,7 @@ class Safekeeping:
 
     def back_up(self, path: Path | None = None) -> Path:
         self._require_library()
-        if path and (path.exists() and not path.is_dir()):
+        if path and path.exists() and not path.is_dir():
             raise BadInput(f"{path} exists already. Choose another name.")
         if path is None or path.is_dir():
             path = self._new_path(ON_DEMAND, path)

@@ -4,12 +4,12 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import urlsplit
 
 from ..model.errors import BadInput, OutcomeUnknown, Unreachable
+from ..model.frozen import frozen
 
 if TYPE_CHECKING:
     import requests
@@ -19,7 +19,7 @@ _PAUSES_BEFORE_RETRIES = (0.05, 0.2)
 _PASSING_TROUBLE = (502, 503, 504)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Response:
     status: int
     body: bytes

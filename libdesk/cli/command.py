@@ -6,11 +6,11 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..model.errors import DeskError, Refused, Unreachable
+from ..model.frozen import frozen
 
 if TYPE_CHECKING:
     from ..desk import Desk
@@ -31,7 +31,7 @@ class Exit(IntEnum):
         return cls.REFUSED if isinstance(error, Refused) else cls.BAD_INPUT
 
 
-@dataclass(frozen=True)
+@frozen
 class Reply:
     data: dict[str, Any]
     lines: Iterable[str] = ()

@@ -4,12 +4,12 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
 from ..model import barcodes
 from ..model.errors import BadInput
+from ..model.frozen import frozen
 from . import iso2709, itemlist, marcjson, marcxml, mrk, patronlist, tables
 from .decoding import marked_encoding, open_text
 from .itemlist import Listed
@@ -36,7 +36,7 @@ _UNKNOWN = (
 )
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Remark:
     """Something to say about the file as a whole."""
 

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from ..model import barcodes
 from ..model.catalog import Holding, Item, ItemType
 from ..model.errors import BadInput
+from ..model.frozen import frozen
 from ..model.marc import MarcRecord
 from ..model.status import Status
 from . import bib, mfhd
@@ -45,7 +45,7 @@ SPOILED = (
 )
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Listed:
     """One row: a brief record, and a holding with the row's item."""
 

@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
 from ..model.errors import BadInput
+from ..model.frozen import frozen
 from ..model.patrons import Patron
 from .itemlist import checked_cells, whole_number
 from .reading import Broken
@@ -27,7 +27,7 @@ _NAMED_MONTH = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Enrolled:
     position: str
     patron: Patron

@@ -1,7 +1,6 @@
 """What every reader yields."""
 
-from dataclasses import dataclass
-
+from ..model.frozen import frozen
 from ..model.marc import MarcRecord
 
 MAX_RECORD_SIZE = 20_000_000
@@ -9,14 +8,14 @@ TOO_LARGE = "It is larger than 20 MB, the limit for one record. Check that the f
 CHUNK_SIZE = 1 << 18
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Parsed:
     position: str
     record: MarcRecord
     warning: str = ""
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Broken:
     position: str
     reason: str

@@ -1,9 +1,9 @@
 """What a patron has and owes."""
 
-from dataclasses import dataclass
 from datetime import date
 from typing import TYPE_CHECKING
 
+from .frozen import frozen
 from .patrons import Patron
 from .requests import Request
 
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from decimal import Decimal
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Loan:
     item_id: str
     barcode: str
@@ -19,13 +19,13 @@ class Loan:
     due: date | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Fine:
     description: str
     amount: "Decimal"
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Account:
     patron: Patron
     loans: tuple[Loan, ...] = ()
@@ -34,7 +34,7 @@ class Account:
     notice: str = ""
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Renewal:
     loan: Loan
     renewed: bool

@@ -24,32 +24,33 @@ class Scheme(StrEnum):
 
 
 _CODED = {"0": Scheme.LC, "1": Scheme.DEWEY, "2": Scheme.NLM, "3": Scheme.SUDOC}
+# Compiled at their first use, since most starts need none of them.
 _PREFIX = r"(?P<prefix>(?:[^\s\d]+\s+){0,4}?[+*]*)"
-_LC = re.compile(_PREFIX + r"(?P<letters>[A-Z]{1,3})\s?(?P<whole>\d+)(?:\s?\.(?P<decimals>\d+))?")
-_DEWEY = re.compile(r"(?P<prefix>\D{0,40}?)(?P<whole>\d{1,3})(?!\d)(?:\s?\.(?P<decimals>\d+))?")
-_SUDOC = re.compile(_PREFIX + r"(?=[A-Z]{1,5}\s?\d)")
+_LC = _PREFIX + r"(?P<letters>[A-Z]{1,3})\s?(?P<whole>\d+)(?:\s?\.(?P<decimals>\d+))?"
+_DEWEY = r"(?P<prefix>\D{0,40}?)(?P<whole>\d{1,3})(?!\d)(?:\s?\.(?P<decimals>\d+))?"
+_SUDOC = _PREFIX + r"(?=[A-Z]{1,5}\s?\d)"
 # NLM's schedule for the 19th century has letters and a cutter, but no class number.
-_NLM_LETTERS_ONLY = re.compile(r"(Q[S-Z][A-Z]?|W[A-Z]{0,2})\s+(?=[A-Z]+\d)")
-_LOOKS_SUDOC = re.compile(_PREFIX + r"[A-Z]{1,5}\s?\d+\.\s?[A-Z\d][A-Z\d /-]*:")
-_LOOKS_DEWEY = re.compile(
+_NLM_LETTERS_ONLY = r"(Q[S-Z][A-Z]?|W[A-Z]{0,2})\s+(?=[A-Z]+\d)"
+_LOOKS_SUDOC = _PREFIX + r"[A-Z]{1,5}\s?\d+\.\s?[A-Z\d][A-Z\d /-]*:"
+_LOOKS_DEWEY = (
     r"\d{1,3}(?:\.\d+)?(?:$|[\s/'])"
     r"|(?:(?:[^\s\d]{4,}|REF|JUV|YA|J|R|E)\s+)\d{3}(?:\.\d[\d/']*)?(?:$|[\s/](?!\.))"
 )
-_SEGMENT_MARKS = re.compile(r"(?<=\d)[/'′](?=\.?\d)")
+_SEGMENT_MARKS = r"(?<=\d)[/'′](?=\.?\d)"
 _CAPTIONS = "VOLUME|VOL|BAND|BD|TOME|HEFT|NO|NR|PART|PT|COPY|COP|REEL"
-_PARTS = re.compile(
+_PARTS = (
     rf"(?P<caption>{_CAPTIONS})(?![^\W\d])"
     r"|(?P<cutter>[^\W\d_]+\d+)(?P<work>[^\W\d_]+(?![^\W_]))?"
     r"|(?P<number>\d+)(?P<suffix>[^\W\d_]*(?![^\W_]))?"
     r"|(?P<word>[^\W\d_]+)"
 )
 _SAME_CAPTION = {"VOLUME": "V", "VOL": "V", "COPY": "C", "COP": "C", "PART": "PT", "NR": "NO"}
-_UNDOTTED_VOLUME = re.compile(r"(?<=\d{4} )([VC])(?=\d)")
-_WORDS_AND_NUMBERS = re.compile(r"\d+|[^\W\d_]+")
+_UNDOTTED_VOLUME = r"(?<=\d{4} )([VC])(?=\d)"
+_WORDS_AND_NUMBERS = r"\d+|[^\W\d_]+"
 _VOLUME_CAPTIONS = frozenset((*_CAPTIONS.split("|"), "V", "T", "N", "C", "ISSUE", "BK", "DISC"))
-_ROMAN = re.compile(r"(X{0,3})(IX|IV|V?I{0,3})")
+_ROMAN = r"(X{0,3})(IX|IV|V?I{0,3})"
 _ROMAN_UNITS = ("", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX")
-_TRAILING_VOLUME = re.compile(rf"\s+(?=(?:(?:{_CAPTIONS})[. ]|[VT]\.)\s?(?:\d|[A-Z]\b))", re.I)
+_TRAILING_VOLUME = rf"(?i)\s+(?=(?:(?:{_CAPTIONS})[. ]|[VT]\.)\s?(?:\d|[A-Z]\b))"
 
 
 def shelf_key(call_number: str, scheme: str | None = None) -> str:
@@ -69,13 +70,15 @@ def key_parts(call_number: str, scheme: Scheme | None = None) -> tuple[str, str]
         call_number = re.sub(r"(?<=\d\s)([vc])(?=\d)", r"\1.", call_number)
     text = _plain(call_number).replace("(LC)", "").strip()
     scheme = scheme or _guess(text)
-    if scheme is Scheme.NLM and (found := _NLM_LETTERS_ONLY.match(text)):
+    if scheme is Scheme.NLM and (found := re.match(_NLM_LETTERS_ONLY, text)):
         return "", f"L{found[1]} 0{_cutters(text[found.end() :])}"
-    if scheme in (Scheme.LC, Scheme.NLM) and (found := _LC.match(text)):
+    if scheme in (Scheme.LC, Scheme.NLM) and (found := re.match(_LC, text)):
         return _natural(found["prefix"]), f"L{found['letters']} {_classed(found)}"
-    if scheme is Scheme.DEWEY and (found := _DEWEY.match(_SEGMENT_MARKS.sub("", text, 3))):
+    if scheme is Scheme.DEWEY and (
+        found := re.match(_DEWEY, re.sub(_SEGMENT_MARKS, "", text, count=3))
+    ):
         return _natural(found["prefix"]), f"D{_classed(found)}"
-    if scheme is Scheme.SUDOC and (found := _SUDOC.match(text)):
+    if scheme is Scheme.SUDOC and (found := re.match(_SUDOC, text)):
         return _natural(found["prefix"]), f"S{_sudoc(text[found.end() :])}"
     return "", f"Z{_natural(text)}"
 
@@ -93,7 +96,7 @@ def volume_key(text: str) -> str:
     """Natural order whatever the caption: "1", "vol.2", "v.10", then "suppl."."""
     parts: list[str] = []
     after_caption = False
-    for token in _WORDS_AND_NUMBERS.findall(_plain(text)):
+    for token in re.findall(_WORDS_AND_NUMBERS, _plain(text)):
         if token.isdecimal():
             parts.append(_number(token))
         elif after_caption and (roman := _roman(token)):
@@ -106,7 +109,7 @@ def volume_key(text: str) -> str:
 
 def split_volume(call_number: str) -> tuple[str, str]:
     """Part "ML5 .G654 v.77 1956" into the set's number and the volume."""
-    base, *volume = _TRAILING_VOLUME.split(call_number, maxsplit=1)
+    base, *volume = re.split(_TRAILING_VOLUME, call_number, maxsplit=1)
     return base, "".join(volume)
 
 
@@ -120,11 +123,11 @@ def _plain(text: str) -> str:
 
 
 def _guess(text: str) -> Scheme:
-    if _LOOKS_SUDOC.match(text):
+    if re.match(_LOOKS_SUDOC, text):
         return Scheme.SUDOC
-    if _LOOKS_DEWEY.match(text):
+    if re.match(_LOOKS_DEWEY, text):
         return Scheme.DEWEY
-    return Scheme.LC if _LC.match(text) else Scheme.OTHER
+    return Scheme.LC if re.match(_LC, text) else Scheme.OTHER
 
 
 def _number(digits: str) -> str:
@@ -134,13 +137,13 @@ def _number(digits: str) -> str:
 
 
 def _roman(word: str) -> str:
-    found = _ROMAN.fullmatch(word)
+    found = re.fullmatch(_ROMAN, word)
     return _number(str(10 * len(found[1]) + _ROMAN_UNITS.index(found[2]))) if found else ""
 
 
 @lru_cache(maxsize=256)
 def _natural(text: str) -> str:
-    tokens = _WORDS_AND_NUMBERS.findall(text)
+    tokens = re.findall(_WORDS_AND_NUMBERS, text)
     key = " ".join(_number(t) if t.isdecimal() else _SAME_CAPTION.get(t, t) for t in tokens)
     return key or text.strip()
 
@@ -153,7 +156,7 @@ def _classed(found: re.Match[str]) -> str:
 def _cutters(text: str) -> str:
     """A cutter's digits are a decimal fraction; dates and volumes are whole numbers."""
     key = ""
-    for part in _PARTS.finditer(_UNDOTTED_VOLUME.sub(lambda found: f"{found[1]}.", text)):
+    for part in re.finditer(_PARTS, re.sub(_UNDOTTED_VOLUME, lambda found: f"{found[1]}.", text)):
         if part["number"]:
             key += f" {_number(part['number'])}{part['suffix'] or ''}"
         elif part["work"]:

@@ -1,13 +1,13 @@
 """Titles, holdings and items. Text that a catalogue lacks is the empty string."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import date, datetime
 from enum import IntEnum, StrEnum
 from functools import lru_cache
 
 from .barcodes import plain
 from .callnumbers import Scheme, volume_key
+from .frozen import frozen
 from .status import ON_LOAN, SHELVED, Status, is_available
 from .text import joined, moment
 
@@ -65,7 +65,7 @@ class Action(IntEnum):
     OVERLAY = 6
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Change:
     """The last change to a record."""
 
@@ -74,7 +74,7 @@ class Change:
     action: int = Action.UPDATE
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Location:
     code: str
     name: str = ""
@@ -84,7 +84,7 @@ class Location:
         return self.name or self.code
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class ItemType:
     code: str
     name: str = ""
@@ -93,13 +93,13 @@ class ItemType:
         return self.name or self.code
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Barcode:
     value: str
     active: bool = True
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Item:
     id: str
     barcodes: tuple[Barcode, ...] = ()
@@ -154,7 +154,7 @@ class Item:
         return " · ".join(words) or "Status not known"
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Holding:
     id: str
     location: Location | None = None
@@ -173,7 +173,7 @@ class Holding:
         return str((item and item.location) or self.location or "")
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Title:
     id: str
     title: str
@@ -196,7 +196,7 @@ class Title:
                 yield Copy(self, holding, item)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Copy:
     """An item with the holding and title it was reached through."""
 

@@ -1,11 +1,11 @@
 """Lending and taking back: the rules, what is asked, and what came of it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from enum import StrEnum
 
 from .catalog import ItemType
+from .frozen import frozen
 from .hours import WEEKDAYS, Hours
 from .patrons import Patron
 from .requests import Request
@@ -28,7 +28,7 @@ class Route(StrEnum):
     TRANSIT = "transit"
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Deed:
     """A loan or a return, at the time that it really happened."""
 
@@ -45,7 +45,7 @@ class Deed:
     override: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Result:
     message: str = ""
     title: str = ""
@@ -56,14 +56,14 @@ class Result:
     is_queued: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Period:
     days: int
     hours: int
     renewals: int
 
 
-@dataclass(frozen=True)
+@frozen
 class Rule:
     """What it leaves out comes from the general settings."""
 
@@ -77,7 +77,7 @@ class Rule:
 _NOT_LENT = tuple(Rule(item_type=name, days=0) for name in ("noncirc", "reference"))
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Policy:
     days: int
     renewals: int

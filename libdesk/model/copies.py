@@ -5,15 +5,16 @@ options and the list of differences all come from that one description.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from datetime import datetime
 from typing import NamedTuple
 
 from .forms import Cell, Part, Row, Values
+from .frozen import frozen
 from .text import joined
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Piece:
     values: Values
     key: str = ""
@@ -25,7 +26,7 @@ class Piece:
         return [row[0] for row in self.values.get("barcode", ())]
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class CopyRecord:
     values: Values
     pieces: tuple[Piece, ...] = ()
@@ -55,7 +56,7 @@ class Problem(NamedTuple):
         return f"{piece}{self.part.label}: {self.message}"
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Form:
     copy: tuple[Part, ...]
     piece: tuple[Part, ...]
@@ -86,7 +87,7 @@ class Form:
         return lines
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Found:
     copies: tuple[CopyRecord, ...] = ()
     total: int = 0
@@ -95,7 +96,7 @@ class Found:
     title: str = ""
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Version:
     """A copy as it was before it was changed or deleted."""
 

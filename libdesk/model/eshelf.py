@@ -1,11 +1,12 @@
 """Folders of saved records."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import field
 from datetime import date
 from enum import StrEnum
 
 from .errors import BadInput
+from .frozen import frozen
 from .marc import MarcRecord
 from .text import joined
 
@@ -21,7 +22,7 @@ class OwnerKind(StrEnum):
     PDS = "pds"
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Owner:
     """Whose e-shelf it is. It is never stored."""
 
@@ -30,13 +31,13 @@ class Owner:
     password: str = field(default="", repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Folder:
     name: str
     count: int | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class View:
     format: str = FORMATS[0]
     name: str = VIEWS[0]
@@ -44,7 +45,7 @@ class View:
     """For "customize": five-character field patterns, each with its subfield codes."""
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Citation:
     title: str
     authors: tuple[str, ...] = ()
@@ -73,7 +74,7 @@ class Citation:
         return " ".join(p if p.endswith((".", "?", "!")) else f"{p}." for p in parts if p)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Saved:
     entry: int
     """Its place in the folder, from 1."""
@@ -91,7 +92,7 @@ class Saved:
     open_url: str = ""
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Batch:
     records: tuple[Saved, ...] = ()
     warnings: tuple[str, ...] = ()

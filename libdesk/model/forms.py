@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
+from .frozen import frozen
 from .text import joined
 
 Row = tuple[str, ...]
@@ -13,7 +14,7 @@ Values = Mapping[str, tuple[Row, ...]]
 LONGEST_VALUE = 4000
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Cell:
     hint: str = ""
     pattern: str = ""
@@ -41,7 +42,7 @@ class Cell:
         return text
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Part:
     name: str
     label: str

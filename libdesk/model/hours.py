@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from datetime import date, datetime, time, timedelta
+
+from .frozen import frozen
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 CLOSED = "closed"
@@ -12,16 +14,14 @@ _LONGEST_TEXT = 2000
 # After this hour, nothing is still open from the day before.
 _DAWN = 6
 _TIME = r"(?<![\d:])(?:\d\d?(?:[:.]\d\d)?(?!\d) ?(?:noon|midnight|[ap]m)?|noon|midnight)"
-_RANGE = re.compile(rf"({_TIME}) ?(?:-|to|until) ?({_TIME})")
-_ALL_DAY = re.compile(r"(?:open )?(?:24 ?(?:hours|hrs\.?|h)|all day)")
-_FILLER = re.compile(r"\b(?:open|and|from)\b|[\s,;&/.]")
+_RANGE = rf"({_TIME}) ?(?:-|to|until) ?({_TIME})"
+_ALL_DAY = r"(?:open )?(?:24 ?(?:hours|hrs\.?|h)|all day)"
+_FILLER = r"\b(?:open|and|from)\b|[\s,;&/.]"
 _WEEKDAY = r"\b(mon|tue|wed|thu|fri|sat|sun)(?:|s|rs?|(?:s|nes|rs|ur)?days?)\b\.?"
-_DAYS = re.compile(rf"{_WEEKDAY}(?: ?(?:-|to|through|thru) ?{_WEEKDAY})?")
-_DAY_LIST = re.compile(rf"((?:(?:{_DAYS.pattern})(?:[ ,&/:]|and)*)+)".replace("(mon", "(?:mon"))
+_DAYS = rf"{_WEEKDAY}(?: ?(?:-|to|through|thru) ?{_WEEKDAY})?"
+_DAY_LIST = rf"((?:(?:{_DAYS})(?:[ ,&/:]|and)*)+)".replace("(mon", "(?:mon")
 _EVERY = {"daily": "mon-sun", "every day": "mon-sun", "weekdays": "mon-fri", "weekends": "sat-sun"}
-_CLOSURE = re.compile(
-    r"(\d{4}-\d\d-\d\d)(?: to (\d{4}-\d\d-\d\d))?|(\d\d-\d\d)(?: to (\d\d-\d\d))?"
-)
+_CLOSURE = r"(\d{4}-\d\d-\d\d)(?: to (\d{4}-\d\d-\d\d))?|(\d\d-\d\d)(?: to (\d\d-\d\d))?"
 
 Spans = tuple[tuple[int, int], ...]
 """Minutes from the day's start. An end may lie in the next day."""
@@ -32,12 +32,12 @@ def spans(text: str) -> Spans | None:
     text = re.sub(r"\([a-z ]*\)", "", _plain(text)).strip()
     if text.rstrip(".") == CLOSED:
         return ()
-    if _ALL_DAY.fullmatch(text):
+    if re.fullmatch(_ALL_DAY, text):
         return ((0, _DAY),)
-    if _FILLER.sub("", _RANGE.sub("", text)):
+    if re.sub(_FILLER, "", re.sub(_RANGE, "", text)):
         return None
     try:
-        return tuple(_span(*ends) for ends in _RANGE.findall(text)) or None
+        return tuple(_span(*ends) for ends in re.findall(_RANGE, text)) or None
     except ValueError:
         return None
 
@@ -48,15 +48,15 @@ def weekly(text: str) -> tuple[str, ...]:
     A day that is not named is closed only if all the rest could be read.
     """
     text = re.sub("|".join(_EVERY), lambda found: _EVERY[found[0]], _plain(text))
-    before, *parts = _DAY_LIST.split(text)
+    before, *parts = re.split(_DAY_LIST, text)
     week: dict[int, list[str]] = {}
     for days, hours in zip(parts[::2], parts[1::2], strict=True):
-        for first, last in _DAYS.findall(days):
+        for first, last in re.findall(_DAYS, days):
             start, end = (_number(name) for name in (first, last or first))
             for step in range((end - start) % 7 + 1):
                 week.setdefault((start + step) % 7, []).append(hours.strip(" ;,."))
     # Words before the days, as in "Summer: Mon-Fri", may limit all that follows.
-    if _FILLER.sub("", before).strip(":") not in ("", "hours"):
+    if re.sub(_FILLER, "", before).strip(":") not in ("", "hours"):
         return ("",) * 7
     said = {number: ", ".join(texts) for number, texts in week.items()}
     is_whole = bool(said) and all(spans(hours) is not None for hours in said.values())
@@ -65,7 +65,7 @@ def weekly(text: str) -> tuple[str, ...]:
 
 def is_closure(text: str) -> bool:
     """A date, or a month and day for every year; or two of either with "to" between them."""
-    found = _CLOSURE.fullmatch(text)
+    found = re.fullmatch(_CLOSURE, text)
     try:
         days = [date.fromisoformat(f"2000-{d}"[-10:]) for d in found.groups() if d] if found else []
     except ValueError:
@@ -73,7 +73,7 @@ def is_closure(text: str) -> bool:
     return bool(found and (found[3] or days == sorted(days)))
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Hours:
     """Times are on the place's own wall clock. Empty text means "not known"."""
 

@@ -3,12 +3,13 @@
 import re
 from dataclasses import dataclass, field
 
+from .frozen import frozen
 from .text import counted
 
 MAX_LISTED_PROBLEMS = 1000
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Problem:
     file: str
     position: str
@@ -56,7 +57,7 @@ class Report:
         return " ".join(sentence for applies, sentence in sentences if applies)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Identity:
     """The evidence for telling apart two records that have the same control number."""
 

@@ -1,10 +1,10 @@
 """A write on its way to a server."""
 
-from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
 
 from .circulation import Deed
+from .frozen import frozen
 from .requests import Order
 
 
@@ -19,7 +19,7 @@ class Delivery(StrEnum):
     """Done, but with something for staff to do."""
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Letter:
     order: Order | Deed
     created: datetime

@@ -1,9 +1,10 @@
 """Patrons, with no more about them than the desk needs."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from datetime import date
 from enum import StrEnum
 
+from .frozen import frozen
 from .text import day, fold, joined
 
 
@@ -13,7 +14,7 @@ class IdKind(StrEnum):
     SSN = "ssn"
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Credentials:
     """What a patron gave to be known by. It is never stored."""
 
@@ -22,7 +23,7 @@ class Credentials:
     last_name: str = ""
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Patron:
     id: str
     """Empty while the library system has not confirmed who this is."""

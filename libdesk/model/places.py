@@ -1,14 +1,15 @@
 """Libraries and archives."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from datetime import datetime
 
+from .frozen import frozen
 from .hours import Hours
 
 LIBRARY, ARCHIVE = KINDS = ("library", "archive")
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Place:
     """Its kind and its id together tell it from others."""
 

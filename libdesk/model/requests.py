@@ -1,13 +1,13 @@
 """Holds, recalls, call slips and their kin: what is asked for, and what has been placed."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from datetime import date, datetime
 from enum import StrEnum
 from typing import NamedTuple
 
 from .callnumbers import Scheme, key_parts, volume_key
 from .catalog import Holding, Item
+from .frozen import frozen
 from .patrons import Patron
 from .status import ON_LOAN, REMARKS, SHELVED, Status
 from .text import day, joined
@@ -105,7 +105,7 @@ class Slot(NamedTuple):
     end: datetime
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Options:
     """What a system lets one choose. Defaults come first."""
 
@@ -115,7 +115,7 @@ class Options:
     unavailable: tuple[tuple[Kind, str], ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Order:
     """A request that is still to be placed. With no item it is for any copy."""
 
@@ -144,7 +144,7 @@ class Order:
         return joined(self.enumeration, self.chronology, self.year)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Request:
     id: str
     kind: Kind

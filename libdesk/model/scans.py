@@ -1,8 +1,9 @@
 """A scan, and what the desk says about it."""
 
-from dataclasses import dataclass
 from datetime import date, datetime
 from enum import StrEnum
+
+from .frozen import frozen
 
 
 class Outcome(StrEnum):
@@ -48,7 +49,7 @@ class Tone(StrEnum):
     WAITING = "waiting"
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Verdict:
     tone: Tone
     word: str
@@ -69,7 +70,7 @@ WAITING = Verdict(
 )
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Scan:
     barcode: str
     at: datetime

@@ -1,11 +1,12 @@
 """Questions to a catalogue, and its answers."""
 
-from dataclasses import dataclass, fields
+from dataclasses import fields
 
 from .catalog import Format, Holding, Title, availability_words
+from .frozen import frozen
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Query:
     words: str = ""
     call_number: str = ""
@@ -30,7 +31,7 @@ QUERY_PARTS = frozenset(part.name for part in fields(Query)) - {"in_haste"}
 TEXT_PARTS = frozenset({"words", "title", "author", "subject"})
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Hit:
     """One line of a result list or of a shelf."""
 
@@ -61,7 +62,7 @@ class Hit:
         return availability_words(self.available, self.items)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Results:
     total: int = 0
     hits: tuple[Hit, ...] = ()
@@ -71,7 +72,7 @@ class Results:
     """If not, there are more than `total`."""
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Choices:
     """What the location and language filters can be set to: code and name."""
 

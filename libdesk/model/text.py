@@ -10,7 +10,7 @@ _SPELLED_OUT = str.maketrans(
 # Apostrophes, and the marks that romanisation uses in their place.
 _SILENT = "'’‘`´ʻʼʽʾʿʹʺـ"
 # Thai, Lao, Burmese, Khmer, kana, Han and Hangul: no spaces show where a word ends.
-UNSPACED = re.compile(
+UNSPACED = (
     "[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3005\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af"
     "\U00020000-\U0003ffff]"
 )
@@ -24,7 +24,7 @@ class _Folding(dict[int, str]):
             folded = ""
         elif unicodedata.category(char)[0] not in "LNM":
             folded = " "
-        elif UNSPACED.match(char):
+        elif re.match(UNSPACED, char):
             folded = f" {char} "
         else:
             parts = unicodedata.normalize("NFKD", char.casefold()).translate(_SPELLED_OUT)

@@ -1,12 +1,11 @@
 """Searching another institution's catalogue, which has its own codes and many libraries."""
 
-from dataclasses import dataclass
-
+from .frozen import frozen
 from .requests import Choice
 from .text import joined
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class UnionQuery:
     words: str = ""
     title: str = ""
@@ -17,14 +16,14 @@ class UnionQuery:
     language: str = ""
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Codes:
     formats: tuple[Choice, ...] = ()
     locations: tuple[Choice, ...] = ()
     dates: tuple[Choice, ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Work:
     id: str
     title: str
@@ -41,14 +40,14 @@ class Work:
     author_query: str = ""
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Works:
     total: int = 0
     works: tuple[Work, ...] = ()
     has_more: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Stock:
     """What one institution has on one kind of loan."""
 

@@ -7,7 +7,6 @@ import signal
 import threading
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from queue import Queue
@@ -16,6 +15,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
 from ..formats import files, profiles
 from ..formats.reading import Broken, Parsed
 from ..model.errors import DeskError
+from ..model.frozen import frozen
 from ..model.marc import MarcRecord
 from ..ports import Drafter
 
@@ -37,7 +37,7 @@ class Batch(NamedTuple):
     entries: Sequence[Drafted | files.Entry]
 
 
-@dataclass(frozen=True)
+@frozen
 class Reader:
     paths: Sequence[Path]
     encoding: str

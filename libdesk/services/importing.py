@@ -2,12 +2,12 @@
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 from ..model.errors import BadInput
+from ..model.frozen import frozen
 from ..model.imports import Problem, Report
 from ..ports import Loader
 
@@ -20,14 +20,14 @@ PROFILE_NAMES = ("voyager", "alma", "koha", "sierra", "symphony", "marc21", "lib
 _SECONDS_PER_COMMIT = 1.0
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Progress:
     file: str
     fraction: float
     read: int
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Options:
     profile: str = ""
     encoding: str = ""

@@ -1,11 +1,10 @@
 """Finding what a barcode or another number stands for."""
 
-from dataclasses import dataclass
-
 from ..model import barcodes, numbers
 from ..model.catalog import By, Copy, Holding, Title
 from ..model.circulation import Result
 from ..model.errors import BadInput
+from ..model.frozen import frozen
 from ..model.marc import MarcRecord
 from ..model.patrons import Patron
 from ..model.requests import Request
@@ -15,7 +14,7 @@ from ..ports import Catalog
 SHELF_REACH = 25
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Match:
     by: By = By.BARCODE
     titles: tuple[Title, ...] = ()

@@ -3,13 +3,13 @@
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
 from typing import TypeVar
 
 from ..model.catalog import By, Title
 from ..model.errors import Unreachable
+from ..model.frozen import frozen
 from ..model.marc import MarcRecord
 from ..ports import Catalog
 from .wrapped_catalog import WrappedCatalog
@@ -17,7 +17,7 @@ from .wrapped_catalog import WrappedCatalog
 T = TypeVar("T")
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Outage:
     since: datetime
     reason: str

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 
 from ..model.catalog import Holding, Item, Title
 from ..model.errors import BadInput, DeskError, OutcomeUnknown, Refused
+from ..model.frozen import frozen
 from ..model.outbox import Delivery, Letter
 from ..model.patrons import Patron
 from ..model.requests import Choice, Kind, Options, Order, Request, Slot, why_unsuited
@@ -25,7 +26,7 @@ _NEEDS_COPY_AND_PICKUP = (Kind.ARS, Kind.SHORTLOAN, Kind.UB)
 DATED_KINDS = (Kind.HOLD, Kind.RECALL, Kind.UB)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Wanted:
     title: Title
     holding: Holding | None = None
@@ -60,7 +61,7 @@ class Wanted:
         return joined(self.title.title, self.item.volume if self.item else "", by=", ")
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Offer:
     options: Options
     needed_by: date

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
 
 from ..model.errors import BadInput, Refused, StorageError
+from ..model.frozen import frozen
 from ..model.marc import MarcRecord
 from ..model.patrons import Patron
 from ..model.text import counted
@@ -25,7 +25,7 @@ _REQUEST_HEADINGS = (
 )  # fmt: skip
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Backup:
     path: Path
     made: datetime

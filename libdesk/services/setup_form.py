@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import MISSING, Field, dataclass, fields
+from dataclasses import MISSING, Field, fields
 from typing import Any
 
 from .. import secrets, settings
 from ..model.forms import Cell, Part
+from ..model.frozen import frozen
 from ..settings.sections import KEY_WORDS, Settings
 
 YES_NO = {"true": "Yes", "false": "No"}
@@ -113,7 +114,7 @@ _WORDS: dict[str, tuple[str, str, dict[str, tuple[str, str | tuple[Cell, ...]]]]
 }  # fmt: skip
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Section:
     name: str
     title: str

@@ -3,13 +3,14 @@
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 
 from ..model.callnumbers import key_parts, volume_key
 from ..model.catalog import By, Copy
 from ..model.errors import Refused
+from ..model.frozen import frozen
 from ..model.scans import Mode, Outcome, Tone, Verdict
 from ..model.shelf_order import Key, in_order
 from ..model.status import UNAVAILABLE
@@ -36,7 +37,7 @@ class Fault(StrEnum):
         return named.get(self, self.replace("_", " ").capitalize())
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Finding:
     fault: Fault
     barcode: str
@@ -48,7 +49,7 @@ class Finding:
         return self.fault.words, self.barcode, self.call_number, self.title, self.advice
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class ShelfReport:
     seen: int = 0
     location: str = ""

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from datetime import date, datetime
 from enum import StrEnum
 from importlib.resources import files
@@ -11,6 +11,7 @@ from itertools import groupby
 
 from ..model.accounts import Loan
 from ..model.errors import BadInput
+from ..model.frozen import frozen
 from ..model.patrons import Patron
 from ..model.requests import Kind, Request, State
 from ..model.text import counted, day, joined, moment
@@ -61,13 +62,13 @@ class Style(StrEnum):
     PLAIN = ""
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Line:
     text: str
     style: Style = Style.PLAIN
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class PrintSetup:
     printer: str = ""
     paper: str = "80 mm"

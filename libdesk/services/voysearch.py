@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 from ..formats import bib
 from ..model import numbers
 from ..model.catalog import By, Copy, Holding, Title
+from ..model.frozen import frozen
 from ..model.marc import MarcRecord
 from .lookup import Lookup, Match
 
@@ -15,7 +15,7 @@ _ITEM_PARAMETERS = {"barcode": By.BARCODE, "itemid": By.ITEM, "mfhdid": By.HOLDI
 _COPY_NUMBER = re.compile(r"\b(?:copy|cop|c)\s*\.?\s*\d+", re.I)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Described:
     title: Title
     fields: dict[str, str]

@@ -1,13 +1,14 @@
 """Where libdesk keeps its files, and reading config.toml."""
 
 import os
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import MISSING, fields
 from pathlib import Path
 from types import NoneType
 from typing import Any, get_args, get_origin
 
 from ..model.circulation import Rule
 from ..model.errors import BadInput
+from ..model.frozen import frozen
 from .sections import NO_SECRETS, Names, Settings, nearest
 
 _TYPE_WORDS: dict[object, str] = {
@@ -20,7 +21,7 @@ _TYPE_WORDS: dict[object, str] = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Folders:
     config: Path
     data: Path

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field, fields
+from dataclasses import asdict, field, fields
 from typing import Any
 
 from ..model.circulation import Rule
 from ..model.errors import BadInput
+from ..model.frozen import frozen
 from ..model.hours import WEEKDAYS
 
 Names = dict[str, str]
@@ -52,7 +53,7 @@ def _check_url(key: str, url: str) -> None:
         )
 
 
-@dataclass(frozen=True, repr=False)
+@frozen
 class DeskSettings:
     catalog: str = _one_of("local", "voyager", "voysearch")
     timezone: str = ""
@@ -68,7 +69,7 @@ class DeskSettings:
             _check_zone(self.timezone)
 
 
-@dataclass(frozen=True, repr=False)
+@frozen
 class ScannerSettings:
     key_gap_ms: int = _between(5, 200, default=40)
     item_prefix: str = ""
@@ -80,7 +81,7 @@ class ScannerSettings:
             raise BadInput('item_prefix must be the first digits of your labels, such as "30555".')
 
 
-@dataclass(frozen=True, repr=False)
+@frozen
 class VoyagerSettings:
     dsn: str
     user: str
@@ -96,7 +97,7 @@ class VoyagerSettings:
             raise BadInput(f"dsn and user must not hold a password. {NO_SECRETS}")
 
 
-@dataclass(frozen=True, repr=False)
+@frozen
 class WebSettings:
     url: str
 
@@ -104,7 +105,7 @@ class WebSettings:
         _check_url("url", self.url)
 
 
-@dataclass(frozen=True, repr=False)
+@frozen
 class VxwsSettings(WebSettings):
     home_id: str
     pickups: Names = field(default_factory=dict)
@@ -112,12 +113,12 @@ class VxwsSettings(WebSettings):
     ub_request_limit: int = _between(1, 9999, default=100)
 
     def __post_init__(self) -> None:
-        super().__post_init__()
+        WebSettings.__post_init__(self)
         if not re.fullmatch(r"\d+@\S+", self.home_id):
             raise BadInput('home_id must look like "1@LIBDB20020101000000".')
 
 
-@dataclass(frozen=True, repr=False)
+@frozen
 class MetaLibSettings(WebSettings):
     user: str
     institute: str
@@ -125,12 +126,12 @@ class MetaLibSettings(WebSettings):
     resolver: str = ""
 
     def __post_init__(self) -> None:
-        super().__post_init__()
+        WebSettings.__post_init__(self)
         if self.resolver:
             _check_url("resolver", self.resolver)
 
 
-@dataclass(frozen=True, repr=False)
+@frozen
 class OclcSettings(WebSettings):
     key: str
     institution: str
@@ -141,7 +142,7 @@ class OclcSettings(WebSettings):
     principal_idns: str = ""
 
     def __post_init__(self) -> None:
-        super().__post_init__()
+        WebSettings.__post_init__(self)
         if self.auth == "oauth" and not self.token_url:
             raise BadInput('token_url is missing. Add it, or set auth = "hmac".')
         if self.token_url:
@@ -151,22 +152,22 @@ class OclcSettings(WebSettings):
                 raise BadInput(f"{key} must hold no space, quote or accent. Copy it again.")
 
 
-@dataclass(frozen=True, repr=False)
+@frozen
 class HollisSettings(WebSettings):
     timezone: str = "America/New_York"
 
     def __post_init__(self) -> None:
-        super().__post_init__()
+        WebSettings.__post_init__(self)
         _check_zone(self.timezone)
 
 
-@dataclass(frozen=True, repr=False)
+@frozen
 class RequestSettings:
     needed_within_days: int = _between(1, 3650, default=60)
     hold_shelf_days: int = _between(1, 365, default=7)
 
 
-@dataclass(frozen=True, repr=False)
+@frozen
 class Sip2Settings:
     host: str
     port: int = field(metadata={"range": (1, 65535)})
@@ -185,7 +186,7 @@ class Sip2Settings:
             raise BadInput('encoding must be one such as "utf-8", "cp850" or "latin-1".') from None
 
 
-@dataclass(frozen=True, repr=False)
+@frozen
 class LoanSettings:
     days: int = _between(0, 3650, default=21)
     renewals: int = _between(0, 99, default=2)
@@ -207,7 +208,7 @@ class LoanSettings:
             raise BadInput("a rule's days, hours and renewals must be between 0 and 3650.")
 
 
-@dataclass(frozen=True, repr=False)
+@frozen
 class BackupSettings:
     keep: int = _between(0, 365, default=7)
     folder: str = ""
@@ -217,7 +218,7 @@ def _key(default: str, words: str) -> Any:
     return field(default=default, metadata={"words": words})
 
 
-@dataclass(frozen=True, repr=False)
+@frozen
 class KeySettings:
     look_up: str = _key("F1", "Scan page, to look up")
     check_in: str = _key("F5", "Check in")
@@ -244,7 +245,7 @@ class KeySettings:
 
     def __post_init__(self) -> None:
         taken: dict[frozenset[str], str] = {}
-        for name, key in vars(self).items():
+        for name, key in asdict(self).items():
             if not _KEY.fullmatch(key) or _EDITING_KEY.fullmatch(key):
                 raise BadInput(
                     f'{name} cannot be “{key}”. Use a key like "F9", "Shift+F9" or "Ctrl+K" that '
@@ -257,7 +258,7 @@ class KeySettings:
 KEY_WORDS: dict[str, str] = {part.name: part.metadata["words"] for part in fields(KeySettings)}
 
 
-@dataclass(frozen=True, repr=False)
+@frozen
 class Settings:
     desk: DeskSettings = field(default_factory=DeskSettings)
     scanner: ScannerSettings = field(default_factory=ScannerSettings)

@@ -5,11 +5,11 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
 from ...model.errors import StorageError
+from ...model.frozen import frozen
 
 _LOCK_WAIT_SECONDS = 15
 _CURES = {
@@ -23,7 +23,7 @@ _CURES = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class FileFormat:
     application_id: int
     migrations: tuple[str, ...]

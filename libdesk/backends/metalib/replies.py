@@ -5,12 +5,12 @@ import binascii
 import html
 import re
 from contextlib import suppress
-from dataclasses import dataclass
 from xml.sax.saxutils import unescape
 
 from ...formats import iso2709, marcxml, xml
 from ...formats.decoding import from_either
 from ...model.eshelf import Folder
+from ...model.frozen import frozen
 from ...model.marc import Field, MarcRecord
 
 DAMAGED = "MetaLib's answer was damaged, and parts of it may be missing here."
@@ -22,7 +22,7 @@ _EXCHANGE = re.compile(rb"\d{5}[ -;=?-~]{19}(?:[\w ]{3}\d{9})+\x1e[^\x1d]*\x1d")
 _SEPARATOR = re.compile(rb"&#(?:x0*(1[def])|0*(29|3[01]));", re.I)
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Answer:
     root: xml.Element
     is_whole: bool

@@ -3,10 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass
 from datetime import datetime
 
 from ...model.errors import Refused
+from ...model.frozen import frozen
 
 # How many characters stand between a reply's code and its first named field.
 _FIXED = {
@@ -30,7 +30,7 @@ class Garbled(Exception):
     pass
 
 
-@dataclass(frozen=True, slots=True)
+@frozen
 class Reply:
     code: str
     fixed: str

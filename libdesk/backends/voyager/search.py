@@ -105,7 +105,7 @@ def _normal(typed: str) -> str:
         "".join(p if p in "&+" else fold(p) for p in re.split("([&+])", w)) for w in typed.split()
     )
     spaced = " ".join(filter(None, words))
-    return re.sub(rf"(?<={UNSPACED.pattern}) (?={UNSPACED.pattern})", "", spaced)
+    return re.sub(rf"(?<={UNSPACED}) (?={UNSPACED})", "", spaced)
 
 
 def _filters(binds: Binds, bib_id: str, query: Query, skip: str = "") -> str:

@@ -6,9 +6,8 @@ import sys
 from contextlib import suppress
 from types import TracebackType
 
-from PySide6.QtCore import QLockFile, QObject, Qt, QTimer, QUrl
-from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QApplication, QMessageBox
+from PySide6.QtCore import QLockFile, QObject, Qt, QTimer
+from PySide6.QtWidgets import QApplication
 
 from libdesk.desk import Desk
 from libdesk.model.errors import DeskError
@@ -68,7 +67,8 @@ class Program(QObject):
 
 
 def run(*, sample: bool) -> int:
-    app = QApplication(["libdesk"])
+    # Not setStyle, for which PySide would first load all of QStyle.
+    app = QApplication(["libdesk", "-style", "Fusion"])
     app.setApplicationName("libdesk")
     app.setDesktopFileName("libdesk")
     folders = Folders.of_user()
@@ -82,15 +82,10 @@ def run(*, sample: bool) -> int:
             raise DeskError(_OPEN_ALREADY)
         program = Program(app, sample=sample)
     except DeskError as error:
+        from .dialogs import refuse_to_start
+
         print(f"libdesk: {error}", file=sys.stderr)
-        box = QMessageBox(QMessageBox.Icon.Warning, "libdesk cannot start", str(error))
-        box.setTextFormat(Qt.TextFormat.PlainText)
-        close = box.addButton(QMessageBox.StandardButton.Close)
-        if str(folders.settings_file) in str(error):
-            box.addButton("&Open the file", QMessageBox.ButtonRole.ActionRole)
-        box.exec()
-        if box.clickedButton() is not close:
-            QDesktopServices.openUrl(QUrl.fromLocalFile(folders.settings_file))
+        refuse_to_start(str(error), folders.settings_file)
         return 2
     sys.excepthook = program.carry_on
     signal.signal(signal.SIGINT, signal.SIG_DFL)

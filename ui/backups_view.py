@@ -10,10 +10,11 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from libdesk.model.text import moment
 from libdesk.services.safekeeping import Backup, exported_words
 
+from .dialogs import choose_files
 from .session import Session
 from .table import Rows, Table
 from .tasks import Lane
-from .widgets import STRETCH, button, choose_files, column, label, panel, row
+from .widgets import STRETCH, button, column, label, panel, row
 
 _COLUMNS = {"Made": 30, "Kind": 25, "Size": 15}
 

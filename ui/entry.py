@@ -21,6 +21,7 @@ def main() -> int:
         print(problem, file=sys.stderr)
         return 2
 
+    system.read_fonts_ahead()
     # Loading makes many objects and no garbage. The collector is back on once the window shows.
     gc.disable()
     from . import app

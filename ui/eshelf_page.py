@@ -13,7 +13,7 @@ from libdesk.model.eshelf import Batch, Folder, Owner, Saved, View
 from libdesk.model.text import counted, joined
 from libdesk.services.eshelf import EXPORTS
 
-from .dialogs import FormDialog
+from .dialogs import FormDialog, choose_files
 from .eshelf_details import SavedView
 from .eshelf_owner import OwnerBar, ViewBar
 from .session import Session
@@ -23,7 +23,6 @@ from .widgets import (
     ElidedLabel,
     EmptyState,
     button,
-    choose_files,
     column,
     hide_unless,
     label,

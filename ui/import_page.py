@@ -9,10 +9,11 @@ from libdesk.model.scans import Tone
 from libdesk.model.text import joined
 from libdesk.services.importing import PROFILE_NAMES, Progress
 
+from .dialogs import choose_files
 from .import_job import ImportJob
 from .session import Session
 from .table import Rows, Table
-from .widgets import STRETCH, EmptyState, button, choose_files, column, label, panel, row
+from .widgets import STRETCH, EmptyState, button, column, label, panel, row
 
 _FILES = [
     "Records and lists (*.mrc *.marc *.dat *.xml *.mrx *.mrk *.json* *.csv *.tsv *.txt *.xlsx)",

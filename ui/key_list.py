@@ -5,8 +5,9 @@ from PySide6.QtWidgets import QDialog, QFormLayout, QWidget
 
 from libdesk.settings.sections import KEY_WORDS, KeySettings
 
+from .dialogs import keep_verdict_in_sight
 from .theme import LARGE, SMALL
-from .widgets import STRETCH, button, column, keep_verdict_in_sight, label, row
+from .widgets import STRETCH, button, column, label, row
 
 _FIXED = (
     ("Ctrl+F", "Search page"),

@@ -12,21 +12,12 @@ from libdesk.model.requests import Request
 from libdesk.services.slips import EXAMPLE, FIELDS, PrintSetup, SlipKind, check, standard_template
 
 from . import paper
+from .dialogs import choose_files
 from .printing import Pages, Printing
 from .session import Session
 from .tasks import Lane
 from .theme import LARGE
-from .widgets import (
-    STRETCH,
-    button,
-    choice_box,
-    choose_files,
-    column,
-    fill_choices,
-    label,
-    panel,
-    row,
-)
+from .widgets import STRETCH, button, choice_box, column, fill_choices, label, panel, row
 
 _HELP = "Start a line with # for large, ## for bold, ||| for a barcode; --- is a rule. Fields: "
 

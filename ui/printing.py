@@ -10,7 +10,6 @@ from libdesk.model.requests import Request
 
 from .session import Session
 from .tasks import Lane
-from .widgets import keep_verdict_in_sight
 
 if TYPE_CHECKING:
     from libdesk.services.slips import Line
@@ -71,6 +70,7 @@ class Printing(QObject):
         self.preview([self._session.desk.slips.pull_list([EXAMPLE])], is_list=True)
 
     def preview(self, pages: Pages | Request | None, *, is_list: bool = False) -> None:
+        from .dialogs import keep_verdict_in_sight
         from .print_dialog import PrintDialog
 
         dialog = PrintDialog(self._session, self, pages, is_list, self._window)

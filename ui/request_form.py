@@ -13,6 +13,7 @@ from libdesk.model.requests import Choice, Kind, Options, Order, Slot
 from libdesk.model.text import joined
 from libdesk.services.requesting import DATED_KINDS, Offer, Wanted
 
+from .dialogs import keep_verdict_in_sight
 from .patron_picker import PatronPicker
 from .session import Session
 from .theme import LARGE
@@ -23,7 +24,6 @@ from .widgets import (
     date_edit,
     date_in,
     fill_choices,
-    keep_verdict_in_sight,
     label,
     line_edit,
     panel,

@@ -18,18 +18,7 @@ from .session import Session
 from .table import Table
 from .tasks import Lane
 from .theme import LARGE
-from .widgets import (
-    STRETCH,
-    TABLE_FILES,
-    EmptyState,
-    button,
-    choose_files,
-    column,
-    label,
-    panel,
-    row,
-    splitter,
-)
+from .widgets import STRETCH, EmptyState, button, column, label, panel, row, splitter
 
 if TYPE_CHECKING:
     from .account_view import AccountView
@@ -285,9 +274,13 @@ class ScanPage(QWidget):
         self._welcome()
 
     def _choose_list(self) -> None:
+        from .dialogs import choose_files
+
         choose_files(self, "Load a file of barcodes", _LIST_FILES, self.load)
 
     def _choose_export(self) -> None:
+        from .dialogs import TABLE_FILES, choose_files
+
         name = f"scans-{self._session.desk.now():%Y-%m-%d}"
         choose_files(self, "Export scans", TABLE_FILES, lambda p: self.export(p[0]), save_as=name)
 

@@ -13,9 +13,9 @@ from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QComboBox, QLineEdit, QWidget
 from shiboken6 import isValid
 
+from .input_filter import InputFilter
+
 _PRESS, _RELEASE = QEvent.Type.KeyPress, QEvent.Type.KeyRelease
-_OVERRIDE = QEvent.Type.ShortcutOverride
-_INPUT_EVENTS = frozenset((_PRESS, _RELEASE, _OVERRIDE, QEvent.Type.MouseButtonPress))
 _SUFFIXES = frozenset((Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Tab))
 _MODIFIERS = frozenset(
     (Qt.Key.Key_Shift, Qt.Key.Key_Control, Qt.Key.Key_Alt, Qt.Key.Key_AltGr, Qt.Key.Key_CapsLock)
@@ -31,10 +31,8 @@ _SHORTEST_WITHOUT = 4
 _PATIENCE = 2.5
 
 
-class ScanCatcher(QObject):
+class ScanCatcher(InputFilter):
     scanned = Signal(str)
-    touched = Signal()
-    """Someone pressed a key or a mouse button."""
 
     def __init__(self, field: QLineEdit, key_gap_ms: int, parent: QObject) -> None:
         """Slow typing that no text field wants goes to `field`."""
@@ -54,22 +52,15 @@ class ScanCatcher(QObject):
     def is_mid_scan(self) -> bool:
         return bool(self._held)
 
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() not in _INPUT_EVENTS or self._replaying or not isinstance(watched, QWidget):
-            return False
-        self.touched.emit()
-        if (
-            not isinstance(event, QKeyEvent)
-            or event.key() in _MODIFIERS
-            or watched.property(IS_SECRET)
-        ):
+    def takes(self, widget: QWidget, event: QKeyEvent) -> bool:
+        if self._replaying or event.key() in _MODIFIERS or widget.property(IS_SECRET):
             return False
         if event.type() == _RELEASE:
             if self._held:
                 self._held.append(event.clone())
             return bool(self._held)
         if event.type() == _PRESS:
-            return self._pressed(watched, event)
+            return self._pressed(widget, event)
         if not (_is_printable(event) or _is_suffix(event)):
             self.flush()
         return False

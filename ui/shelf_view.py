@@ -11,10 +11,11 @@ from libdesk.model.scans import Tone
 from libdesk.model.text import counted, joined
 from libdesk.services.shelf_reading import HEADINGS, Fault, Finding, ShelfReport
 
+from .dialogs import TABLE_FILES, choose_files
 from .session import Session
 from .table import Rows, Table
 from .tasks import Lane
-from .widgets import TABLE_FILES, button, choose_files, column, label, row
+from .widgets import button, column, label, row
 
 
 class ShelfView(QWidget):

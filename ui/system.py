@@ -4,6 +4,7 @@ import ctypes
 import os
 import shutil
 import sys
+import threading
 from pathlib import Path
 
 _INSTALLERS = (
@@ -50,6 +51,12 @@ def why_no_window() -> str:
         return NO_DISPLAY.format(os.environ.get("LIBDESK_COMMAND", "libdesk"))
     uses_x11 = os.environ.get("QT_QPA_PLATFORM", "xcb") == "xcb" and "DISPLAY" in os.environ
     return _advice(_missing(x11=uses_x11 and "WAYLAND_DISPLAY" not in os.environ))
+
+
+def read_fonts_ahead() -> None:
+    """On another core, while Python loads the program. Qt would do it for its first widget."""
+    if sys.platform == "linux":
+        threading.Thread(target=ctypes.CDLL("libfontconfig.so.1").FcInit).start()
 
 
 def install_libraries() -> str:

@@ -185,14 +185,12 @@ class Widths(QObject):
             shares = self._shares
         self._is_sharing = True
         for number, share in enumerate(shares):
-            self._header.resizeSection(number, self._view.viewport().width() * share // sum(shares))
+            self._header.resizeSection(number, self._header.width() * share // sum(shares))
         self._is_sharing = False
 
     def _note(self, number: int) -> None:
         # The last column stretches by itself.
         if not self._is_sharing and number < len(self._shares) - 1:
             sizes = list(map(self._header.sectionSize, range(len(self._shares) - 1)))
-            rest = max(
-                self._view.viewport().width() - sum(sizes), self._header.minimumSectionSize()
-            )
+            rest = max(self._header.width() - sum(sizes), self._header.minimumSectionSize())
             chosen_shares[self._view.accessibleName()] = [*sizes, rest]

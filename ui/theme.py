@@ -41,7 +41,6 @@ _MUTED = ("#596170", "#a5adba")
 
 def apply(app: QApplication, choice: str) -> None:
     """`choice` is "light", "dark", or "system" to follow the desktop."""
-    app.setStyle("Fusion")
     if choice == "system":
         is_dark = app.styleHints().colorScheme() == Qt.ColorScheme.Dark
     else:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from datetime import date
-from pathlib import Path
 
 from PySide6.QtCore import QDate, QLocale, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPalette, QShortcut
@@ -10,7 +9,6 @@ from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
     QDateEdit,
-    QFileDialog,
     QFrame,
     QHBoxLayout,
     QLabel,
@@ -27,7 +25,6 @@ from .scanner import IS_SECRET
 from .theme import LARGE, MEDIUM, scaled_font
 
 STRETCH = None
-TABLE_FILES = ["Excel workbook (*.xlsx)", "CSV (*.csv)"]
 Part = QWidget | QLayout | None
 
 
@@ -156,43 +153,6 @@ def splitter(orientation: Qt.Orientation, *shares: tuple[QWidget, int]) -> QSpli
         made.addWidget(widget)
     made.setSizes([share * 1000 for _, share in shares])
     return made
-
-
-def choose_files(
-    parent: QWidget,
-    title: str,
-    filters: list[str],
-    chosen: Callable[[list[Path]], object],
-    *,
-    save_as: str = "",
-) -> QFileDialog:
-    """Qt's own dialog: a native one would swallow any scan made while it is open."""
-    dialog = QFileDialog(parent, title, str(Path.home()))
-    dialog.setOption(QFileDialog.Option.DontUseNativeDialog)
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    dialog.setNameFilters(filters)
-    if save_as:
-
-        def follow(name_filter: str) -> None:
-            dialog.setDefaultSuffix(name_filter.rpartition(".")[2].rstrip(")"))
-
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.selectFile(save_as)
-        dialog.filterSelected.connect(follow)
-        follow(filters[0])
-    else:
-        dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
-    dialog.filesSelected.connect(lambda names: chosen([Path(name) for name in names]))
-    dialog.open()
-    return dialog
-
-
-def keep_verdict_in_sight(dialog: QWidget) -> None:
-    """Scanning goes on while a dialog is open, so it must not cover the banner."""
-    if owner := dialog.parentWidget():
-        area = owner.window().geometry()
-        top = min(area.top() + 9 * LARGE, area.bottom() - dialog.height() - 2 * LARGE)
-        dialog.move(area.center().x() - dialog.width() // 2, max(area.top(), top))
 
 
 class ElidedLabel(QLabel):

@@ -14,7 +14,7 @@ from PySide6.QtGui import (
     QKeySequence,
     QShortcut,
 )
-from PySide6.QtWidgets import QApplication, QMainWindow, QWidget
+from PySide6.QtWidgets import QMainWindow, QWidget
 
 from libdesk.desk import Desk
 from libdesk.model.catalog import By
@@ -154,7 +154,7 @@ class Window(QMainWindow):
             return
         is_importing = self.pages.has("Import") and self.pages.importing.job.is_running
         self.upkeep.remember(next(filter(self.pages.is_showing, PAGES)), is_importing=is_importing)
-        _application().removeEventFilter(self.catcher)
+        self.catcher.stop()
         if is_importing:
             self.pages.importing.job.stop()
         self.session.close()
@@ -256,7 +256,6 @@ class Window(QMainWindow):
         for name, action in actions.items():
             self._bind(self.session.key(name), action)
         self._bind("Ctrl+F", partial(self._go_to, "Search"))
-        _application().installEventFilter(self.catcher)
 
     def _bind(self, key: str, action: Callable[[], object]) -> None:
         QShortcut(QKeySequence(key), self, autoRepeat=False).activated.connect(action)
@@ -290,9 +289,3 @@ class Window(QMainWindow):
     def _open_outbox(self) -> None:
         self.open_page(self.pages.requests)
         self.pages.requests.setCurrentWidget(self.pages.requests.outbox)
-
-
-def _application() -> QApplication:
-    app = QApplication.instance()
-    assert isinstance(app, QApplication)
-    return app

@@ -32,7 +32,13 @@ QApplication.exec = run
 BARE = (
     READY + "app = QApplication([]); w = QMainWindow(); w.resize(1366, 768); w.show(); app.exec()"
 )
-OURS = READY + "from libdesk_ui.entry import main; main()"
+# libdesk freezes the collector just before its event loop. By then it has loaded Qt itself.
+OURS = f"""
+import gc
+gc.freeze = lambda freeze=gc.freeze: (freeze(), exec({READY!r}, {{}}))
+from libdesk_ui.entry import main
+main()
+"""
 
 
 @contextmanager

@@ -1,9 +1,12 @@
 import time
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, QPoint, Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QApplication,
+    QComboBox,
     QDialog,
     QLineEdit,
     QMenu,
@@ -93,6 +96,42 @@ def test_a_scan_does_not_choose_from_an_open_menu(window, keyboard):
     assert (listed(window), chosen) == ([ON_SHELF], [])
 
 
+def test_a_scan_counts_in_a_submenu_a_drop_down_and_after_them(window, keyboard):
+    menu = QMenu(window)
+    inner = menu.addMenu("More")
+    inner.addAction("&3 Delete")
+    menu.popup(window.pos())
+    inner.popup(window.pos())
+    keyboard.type("A001\r")
+    inner.close()
+    keyboard.type("A002\r")
+    menu.close()
+    keyboard.type("A003\r")
+    box = QComboBox(window)
+    box.addItems(["First", "A004"])
+    box.show()
+    box.showPopup()
+    keyboard.type("A004\r")
+    box.hidePopup()
+    keyboard.type("A005\r")
+    assert (listed(window), box.currentIndex()) == ([f"A00{n}" for n in range(1, 6)], 0)
+
+
+def test_a_scan_counts_when_nothing_has_the_focus(window):
+    window.focusWidget().clearFocus()
+    for key in (*"1234", Qt.Key.Key_Return):
+        for kind in (QEvent.Type.KeyPress, QEvent.Type.KeyRelease):
+            code, text = (ord(key), key) if isinstance(key, str) else (key, "\r")
+            event = QKeyEvent(kind, code, Qt.KeyboardModifier.NoModifier, text)
+            QApplication.sendEvent(window.windowHandle(), event)
+    assert listed(window) == ["1234"]
+
+
+def test_a_click_anywhere_shows_that_someone_is_there(window, qtbot):
+    with qtbot.waitSignal(window.catcher.touched):
+        QTest.mouseClick(window.windowHandle(), Qt.MouseButton.LeftButton, pos=QPoint(700, 400))
+
+
 def test_half_typed_text_joins_neither_a_scan_nor_the_next_barcode(window, keyboard):
     keyboard.type("39", gap=200)
     keyboard.pause()
@@ -127,6 +166,7 @@ def test_space_still_presses_a_button(window, keyboard, qtbot):
 def test_pasting_a_list(window, qtbot, settle, in_field):
     QApplication.clipboard().setText(f"{ON_SHELF}\r\nP 123\n\n{ON_LOAN}")
     target = window.header.field if in_field else window.scan_page.table
+    target.setFocus()
     qtbot.keyClick(target, Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier)
     settle(window)
     QApplication.clipboard().clear()

@@ -31,9 +31,11 @@ class FactsView(QTextBrowser):
         heading, bold, muted = hanging(0), QTextCharFormat(), QTextCharFormat()
         bold.setFontWeight(QFont.Weight.Bold)
         muted.setForeground(self.palette().placeholderText())
-        self.clear()
         cursor = QTextCursor(self.document())
+        # Emptied within the one edit, or the scroll bar would go and come back.
         cursor.beginEditBlock()
+        cursor.select(QTextCursor.SelectionType.Document)
+        cursor.removeSelectedText()
         for title, facts in sections:
             (cursor.insertBlock if cursor.position() else cursor.setBlockFormat)(heading)
             cursor.insertText(title, bold)

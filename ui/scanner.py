@@ -58,7 +58,7 @@ class ScanCatcher(InputFilter):
         if event.type() == _RELEASE:
             if self._held:
                 self._held.append(event.clone())
-            return bool(self._held)
+            return bool(self._held) or (self._suffix_at is not None and _is_suffix(event))
         if event.type() == _PRESS:
             return self._pressed(widget, event)
         if not (_is_printable(event) or _is_suffix(event)):
@@ -124,7 +124,9 @@ class ScanCatcher(InputFilter):
         if is_scan:
             self._suffix_at = self._last
             # Half a barcode that was given up for the scanner must not spoil the next one typed.
-            self._field.selectAll()
+            # An empty field is spared it, since Qt would paint it twice before the verdict.
+            if self._field.text():
+                self._field.selectAll()
             if isValid(self._target) and self._target.property(TAKES_SCANS):
                 self._target.setProperty("text", text.strip())
                 # What is typed or scanned next must not join it.

@@ -14,7 +14,7 @@ from contextlib import closing, contextmanager
 from tests.benchmarks import corpus
 from tests.benchmarks.bench import FRAME_MS, LIBDESK, at, megabytes, p95, running, spread
 
-SCANS = 300
+SCANS = 500
 CARD = "20000000000006"
 # Both programs say when their event loop has painted the window and is free for a scan.
 READY = """
@@ -102,13 +102,18 @@ def barcodes(titles, count, seed=4):
 
 
 def scanning(bench):
-    times = {}
-    for titles in (bench.small, bench.large):
-        with probing(bench.library(titles)) as probe:
-            times[titles] = probe.scan(barcodes(titles, SCANS))
-            assert probe("outcomes")["found"] == SCANS
-            assert len(times[titles]) == SCANS, len(times[titles])
-    small, large = times.values()
+    """The two windows take turns, since a machine's speed changes from one minute to the next."""
+    small, large = [], []
+    with probing(bench.library(bench.small)) as one, probing(bench.library(bench.large)) as other:
+        turns = [
+            (one, barcodes(bench.small, SCANS), small),
+            (other, barcodes(bench.large, SCANS), large),
+        ]
+        for start in range(0, SCANS, 10):
+            for probe, books, times in turns:
+                times += probe.scan(books[start : start + 10])
+        for probe, _, times in turns:
+            assert probe("outcomes")["found"] == len(times) == SCANS
     bench.report(
         f"Last key of a scan to the painted verdict and tree, {bench.large:,} titles",
         spread(large),
@@ -119,7 +124,7 @@ def scanning(bench):
 
 
 def lending(bench):
-    home, books = bench.library(bench.large), barcodes(bench.large, SCANS // 2, seed=5)
+    home, books = bench.library(bench.large), barcodes(bench.large, 150, seed=5)
     for command in (("save-patron", CARD, "--last-name", "Madeup"), ("checkin", *books)):
         subprocess.run([*LIBDESK, *command], env=at(home), check=True, capture_output=True)
     times, bare = {}, []

@@ -184,7 +184,7 @@ class SearchPage(QWidget):
             self._body.setCurrentWidget(self._results)
             self._summarise(results)
             if not results.is_counted:
-                work = partial(self._session.desk.searching.search, query)
+                work = partial(self._session.desk.searching.counted, query)
                 self._session.tasks.read(self.summary, work, self._summarise)
             self.table.point_at(0)
             self._open()

@@ -16,6 +16,7 @@ from .lookup import Lookup
 
 PAGE_SIZE = 25
 MAX_QUERY_LENGTH = 1000
+_PAST_THE_END = 10**9
 # A class with decimals or a cutter, a Dewey number with either, or a SuDoc stem.
 _CLEAR_CALL_NUMBER = re.compile(
     r"(?:\S+ )?(?:[A-Z]{1,4} ?\d+(?:\.\w| ?\.? ?[A-Z]\d)|\d{3}(?:\.\d| \.?[A-Z]\d))", re.I
@@ -42,6 +43,10 @@ class Searching:
         if not self._catalog.searchable and not _could_be_a_number(query.words):
             raise Refused(self._catalog.limits)
         return Results(notice=self._catalog.limits)
+
+    def counted(self, query: Query) -> Results:
+        """The total alone: a page past the end has no hits to rank."""
+        return self.search(query, _PAST_THE_END)
 
     def choices(self) -> Choices:
         found = self._catalog.choices()

@@ -1,4 +1,6 @@
+import threading
 from contextlib import suppress
+from dataclasses import replace
 
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -89,14 +91,28 @@ def test_pages_cover_every_hit_once_and_the_best_comes_first(desk, load):
 
 def test_a_large_library_gives_the_same_answers(sample, monkeypatch):
     asked = [Query(w) for w in ("relativ", "the histor", "преступ", "natur* of", "zzzz", "gödel e")]
-    asked.append(Query(title="orig", author="darw"))
+    asked += [Query(title="orig", author="darw"), Query("the", available=True, year_from=1950)]
+    asked += [Query(w) for w in ("the a", "war and p", "преступление и н", "of 1", "the q")]
     usual = list(map(sample.searching.search, asked))
+    assert sum(bool(each.total) for each in usual) >= len(asked) - 2
     monkeypatch.setattr("libdesk.backends.local.word_search.LARGE_LIBRARY", 0)
     assert list(map(sample.searching.search, asked)) == usual
-    monkeypatch.setattr("libdesk.backends.local.word_search.COUNTED_AT_ONCE", 30)
+    monkeypatch.setattr("libdesk.backends.local.word_search.COUNTED_AT_ONCE", 26)
     hasty, whole = (sample.searching.search(Query("the", in_haste=each)) for each in (True, False))
-    assert (hasty.total, hasty.is_counted, hasty.hits) == (30, False, whole.hits)
-    assert whole.total > 30
+    assert (hasty.total, hasty.is_counted, hasty.hits) == (26, False, whole.hits)
+    assert whole.total > 51
+    second = sample.searching.search(Query("the", in_haste=True), 2)
+    assert (second.total, second.hits) == (51, sample.searching.search(Query("the"), 2).hits)
+    assert sample.searching.counted(Query("the")) == replace(whole, hits=())
+
+
+def test_a_count_does_not_wait_for_a_busy_helper(sample, monkeypatch):
+    total, may_end = sample.searching.search(Query("the")).total, threading.Event()
+    monkeypatch.setattr("libdesk.backends.local.word_search.LARGE_LIBRARY", 0)
+    other = sample.library.aside(lambda db: may_end.wait(30))
+    assert sample.searching.search(Query("the")).total == total
+    may_end.set()
+    assert other()
 
 
 def test_a_title_with_no_holdings_is_found_by_its_own_call_number(desk, load):

@@ -53,8 +53,8 @@ class LocalCatalog:
         yield Check.of("Local library", intact)
 
     def search(self, query: Query, offset: int, limit: int) -> Results:
-        with self._database.reading() as db:
-            return search.run(db, query, offset, limit)
+        with self._database.reading():
+            return search.run(self._database, query, offset, limit)
 
     def shelf(self, holding: Holding, reach: int) -> list[Hit]:
         side = (

@@ -6,12 +6,21 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from datetime import date
+from functools import cache
 from pathlib import Path
+from types import NoneType
+from typing import TYPE_CHECKING, TypeVar
 
 from ...model.errors import StorageError
 from ...model.frozen import frozen
 
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+T = TypeVar("T")
 _LOCK_WAIT_SECONDS = 15
+# With no adapter of its own, each None sets off a search for one that costs as much as binding it.
+sqlite3.register_adapter(NoneType, {None: None}.get)
 _CURES = {
     "SQLITE_FULL": "The disk is full. Free some space and try again.",
     "SQLITE_BUSY": "Another program is writing to it. Try again when that has finished.",
@@ -60,6 +69,17 @@ class Database:
     def writing(self) -> AbstractContextManager[sqlite3.Connection]:
         """All or nothing. Inside another transaction it is part of that one."""
         return self._transaction(self.begin_writing)
+
+    def aside(self, read: Callable[[sqlite3.Connection], T]) -> Callable[[], T]:
+        """Begins a read on another core, and gives the call that waits for its answer."""
+
+        def work() -> T:
+            with self.reading() as db:
+                return read(db)
+
+        begun = _helper().submit(work)
+        # If the helper is still busy with something else, the caller does it.
+        return lambda: work() if begun.cancel() else begun.result()
 
     def close(self) -> None:
         while self._connections:
@@ -167,6 +187,13 @@ class Database:
             db.execute(f"PRAGMA user_version = {len(self._format.migrations)}")
             if version == 0 and self._fill:
                 self._fill(self)
+
+
+@cache
+def _helper() -> "Executor":
+    from concurrent.futures import ThreadPoolExecutor
+
+    return ThreadPoolExecutor(1)
 
 
 def _insist(db: sqlite3.Connection, sql: str) -> sqlite3.Cursor:

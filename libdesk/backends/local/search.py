@@ -7,6 +7,7 @@ from dataclasses import replace
 from ...model.callnumbers import search_keys
 from ...model.catalog import Format
 from ...model.search import TEXT_PARTS, Hit, Query, Results
+from .database import Database
 from .rows import AVAILABLE, IN_LIST, LAST_CHARACTER, Filter, column, listed, shown_id
 from .word_search import WordSearch
 
@@ -14,9 +15,9 @@ _ITEMS_OF = "title_holdings l JOIN items i ON i.holding_id = l.holding_id WHERE 
 _LOCATED = "IN (SELECT id FROM locations WHERE code = ? COLLATE NOCASE OR name = ? COLLATE NOCASE)"
 
 
-def run(db: sqlite3.Connection, query: Query, offset: int, limit: int) -> Results:
-    where = _filter(query)
-    words = WordSearch(db, query, where)
+def run(database: Database, query: Query, offset: int, limit: int) -> Results:
+    db, where = database.connection(), _filter(query)
+    words = WordSearch(database, query, where)
     match, is_all = words.match, True
     if not match and query.used() & TEXT_PARTS:
         return Results()
@@ -25,7 +26,7 @@ def run(db: sqlite3.Connection, query: Query, offset: int, limit: int) -> Result
             where.add("t.id IN (SELECT rowid FROM words WHERE words MATCH ?)", match)
         return _by_call_number(db, query.call_number, where, offset, limit)
     if match:
-        total, is_all = words.count(at_once=query.in_haste and not offset)
+        total, is_all = words.count_some(offset) if query.in_haste else (words.count(), True)
         keys = words.page(total, offset, limit) if offset < total else []
     else:
         source = f"FROM titles t WHERE {where}"

@@ -6,10 +6,12 @@ are gathered in tiers of bounded size and ranked, and the rest follow in the ord
 
 import sqlite3
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from ...model.search import Query
 from ...model.text import fold, without_article
+from .database import Database
 from .rows import IN_LIST, LAST_CHARACTER, Filter, column, listed
 
 TIER_SIZE = 200
@@ -17,7 +19,8 @@ COUNTED_AT_ONCE = 100_000
 """Counting this many hits takes about 10 ms. With a filter, a tenth as many take as long."""
 LARGE_LIBRARY = 200_000
 _MOST_ENDINGS = 16
-_LONGEST_INDEXED_PREFIX = 3
+_MOST_SECOND_LETTERS = 80
+_INDEXED_PREFIXES = (2, 3)
 _COLUMNS = ("title", "author", "subject", "other")
 _OPERATORS = frozenset({"AND", "&"})
 
@@ -31,8 +34,9 @@ class Term(NamedTuple):
 
 
 class WordSearch:
-    def __init__(self, db: sqlite3.Connection, query: Query, where: Filter) -> None:
-        self._db = db
+    def __init__(self, database: Database, query: Query, where: Filter) -> None:
+        self._database, self._db = database, database.connection()
+        (self._size,) = column(self._db, "SELECT coalesce(max(id), 0) FROM titles")
         self._where = where
         self._text = query.words or query.title
         self._main = _terms(self._text, "" if query.words else "title")
@@ -46,12 +50,21 @@ class WordSearch:
         join = "CROSS JOIN titles t ON t.id = words.rowid" if where.conditions else ""
         self._source = f"FROM words {join} WHERE words MATCH ? AND {where}"
 
-    def count(self, *, at_once: bool) -> tuple[int, bool]:
+    def count(self) -> int:
+        """FTS5 visits every hit, so in a large library two cores take half of it each."""
+        sql, values = f"SELECT count(*) {self._source}", (self.match, *self._where.values)
+        if self._size <= LARGE_LIBRARY:
+            return column(self._db, sql, *values)[0]
+        values += (self._size // 2,)
+        later = self._database.aside(lambda db: column(db, f"{sql} AND words.rowid > ?", *values))
+        return column(self._db, f"{sql} AND words.rowid <= ?", *values)[0] + later()[0]
+
+    def count_some(self, offset: int) -> tuple[int, bool]:
         """With whether that is all of them."""
-        most = COUNTED_AT_ONCE // (10 if self._where.conditions else 1)
-        source = f"FROM (SELECT 1 {self._source} LIMIT {most + 1})" if at_once else self._source
-        (total,) = self._keys(f"SELECT count(*) {source}", self.match)
-        return (most, False) if at_once and total > most else (total, True)
+        most = offset + COUNTED_AT_ONCE // (10 if self._where.conditions else 1)
+        sql = f"SELECT count(*) FROM (SELECT 1 {self._source} LIMIT ?)"
+        (total,) = self._keys(sql, self.match, most + 1)
+        return min(total, most), total <= most
 
     def page(self, total: int, offset: int, limit: int) -> list[int]:
         ranked: dict[int, None] = {}
@@ -110,21 +123,26 @@ class WordSearch:
         )
 
     def _spell(self, term: Term) -> str:
-        """FTS5 reads every hit of a long prefix before it gives the first, so in a large library
-        the few words that it stands for are named instead."""
-        start, db = term.phrase, self._db
+        """FTS5 reads every hit of a prefix that it has no index for before it gives the first. So
+        a large library is asked for the few words, or indexed prefixes, that it stands for."""
+        start = term.phrase
         if not term.is_open:
             return f'"{start}"'
-        is_one_word = len(start) > _LONGEST_INDEXED_PREFIX and " " not in start
-        if is_one_word and (column(db, "SELECT max(id) FROM titles")[0] or 0) > LARGE_LIBRARY:
-            sql = "SELECT term FROM vocabulary WHERE term >= ? LIMIT 1"
-            words = [start]
-            while len(words) <= _MOST_ENDINGS:
-                row = db.execute(sql, (f"{words[-1]} ",)).fetchone()
-                if not (row and row[0].startswith(start)):
-                    return "({})".format(" OR ".join(f'"{word}"' for word in words))
-                words.append(row[0])
+        if self._size > LARGE_LIBRARY and " " not in start and len(start) not in _INDEXED_PREFIXES:
+            most = _MOST_SECOND_LETTERS if len(start) == 1 else _MOST_ENDINGS
+            if len(parts := list(islice(self._longer(start), most))) < most:
+                return "({})".format(" OR ".join([f'"{start}"', *parts]))
         return f'"{start}"*'
+
+    def _longer(self, start: str) -> Iterator[str]:
+        sql, after = "SELECT term FROM vocabulary WHERE term >= ? LIMIT 1", f"{start} "
+        while (row := self._db.execute(sql, (after,)).fetchone()) and row[0].startswith(start):
+            if len(start) == 1:
+                yield f'"{row[0][:2]}"*'
+                after = row[0][:2] + LAST_CHARACTER
+            else:
+                yield f'"{row[0]}"'
+                after = f"{row[0]} "
 
 
 def _terms(text: str, name: str) -> list[Term]:

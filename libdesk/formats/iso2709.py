@@ -2,8 +2,10 @@
 
 import re
 import struct
+import sys
 import unicodedata
 from collections.abc import Iterator
+from functools import cache
 from typing import BinaryIO
 
 from ..model.errors import BadInput
@@ -14,7 +16,8 @@ from .reading import CHUNK_SIZE, MAX_RECORD_SIZE, TOO_LARGE, Broken, Parsed
 
 _RECORD_END = b"\x1d"
 _PADDING = b" \t\r\n\x00\x1a\xef\xbb\xbf"
-_TAGS = re.compile(r"(\w\w\w)\d{9}", re.ASCII)
+# Each entry is a tag and the digits of its field's length and start.
+_DIRECTORY = re.compile(rb"(?:\w{3}\d{9})+")
 _PRINTABLE = bytes(byte if 32 <= byte < 127 else 32 for byte in range(256))
 _LEADER = re.compile(rb"(?=(\d{5})[ -~]{5}22\d{5}[ -~]{7}\w{3}\d{9})")
 _EXPORT_AGAIN = "Export this record again."
@@ -37,15 +40,14 @@ def parse(data: bytes) -> tuple[MarcRecord, str]:
     if len(data) > MAX_RECORD_SIZE:
         raise ValueError(TOO_LARGE)
     directory, _, body = data[24:].removesuffix(_RECORD_END).partition(b"\x1e")
-    # Each entry is a tag and the digits of its field's length and start.
-    tags = _TAGS.findall(directory.decode("latin-1"))
-    if not tags or len(directory) != 12 * len(tags):
+    if len(directory) % 12 or not (directory.isdigit() or _DIRECTORY.fullmatch(directory)):
         raise ValueError(f"Its leader or directory is damaged. {_EXPORT_AGAIN}")
+    entries = struct.unpack("3s4x5s" * (len(directory) // 12), directory)
+    tags, starts = list(map(_tag, entries[::2])), list(entries[1::2])
     if body.count(b"\x1e") != len(tags):
         raise ValueError(
             f"It is cut short, or its fields do not match its directory. {_EXPORT_AGAIN}"
         )
-    starts = list(struct.unpack("7x5s" * len(tags), directory))
     text, warning = _decode(body, labelled_unicode=data[9:10] == b"a")
     values = text.split(FIELD_END)[:-1]
     # The directory may list fields in another order than they are stored, unless it overflowed.
@@ -53,6 +55,12 @@ def parse(data: bytes) -> tuple[MarcRecord, str]:
         values = [values[stored.index(start)] for start in starts]
     leader = data[:24].translate(_PRINTABLE).decode()
     return MarcRecord.of(f"{leader[:9]}a{leader[10:]}", tags, values), warning
+
+
+@cache
+def _tag(data: bytes) -> str:
+    """One string for each tag, which makes finding a field quicker."""
+    return sys.intern(data.decode())
 
 
 def _frames(stream: BinaryIO) -> Iterator[tuple[int, bytes]]:
@@ -114,7 +122,7 @@ def serialise(record: MarcRecord) -> bytes:
         size += len(data)
     start = 25 + 12 * len(directory)
     is_too_long = start + size >= 99_999 or any(len(data) > 9_999 for data in body)
-    if is_too_long or len(_TAGS.findall(b"".join(directory).decode())) != len(body):
+    if is_too_long or not all(map(_DIRECTORY.fullmatch, directory)):
         title = record.first("245").get("a")[:60]
         raise BadInput(f"“{title}” is too long for binary MARC, or has an odd tag. Use MARCXML.")
     given = record.leader

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Iterable
 from functools import cache
-from itertools import compress
 from operator import add
 from typing import NamedTuple
 
@@ -62,7 +61,7 @@ def subfield_finder(codes: str) -> Callable[[str], list[str]]:
 class MarcRecord:
     """Tags and data are parallel lists, since an import reads only a few fields of each record."""
 
-    __slots__ = ("_firsts", "data", "leader", "tags")
+    __slots__ = ("_tagged", "data", "leader", "tags")
 
     def __init__(self, leader: str, fields: Iterable[Field]) -> None:
         listed = list(fields)
@@ -76,7 +75,13 @@ class MarcRecord:
 
     def _fill(self, leader: str, tags: list[str], data: list[str]) -> None:
         self.leader, self.tags, self.data = leader.ljust(24)[:24], tags, data
-        self._firsts = dict(zip(tags[::-1], range(len(tags) - 1, -1, -1), strict=True))
+        tagged: dict[str, list[str]] = {}
+        for tag, text in zip(tags, data, strict=True):
+            if tag in tagged:
+                tagged[tag].append(text)
+            else:
+                tagged[tag] = [text]
+        self._tagged = tagged
 
     @property
     def fields(self) -> tuple[Field, ...]:
@@ -85,26 +90,23 @@ class MarcRecord:
     def all(self, *tags: str) -> list[Field]:
         found = []
         for tag in tags:
-            if tag in self._firsts:
-                at = self._firsts[tag]
-                found.append(_new(Field, (tag, self.data[at])))
-                if tag in (rest := self.tags[at + 1 :]):
-                    later = compress(self.data[at + 1 :], map(tag.__eq__, rest))
-                    found += [_new(Field, (tag, data)) for data in later]
+            if tag in self._tagged:
+                for data in self._tagged[tag]:
+                    found.append(_new(Field, (tag, data)))
         return found
 
     def first(self, *tags: str) -> Field:
         """The first field with the first of these tags that is present, or an empty one."""
         for tag in tags:
-            if tag in self._firsts:
-                return _new(Field, (tag, self.data[self._firsts[tag]]))
+            if tag in self._tagged:
+                return _new(Field, (tag, self._tagged[tag][0]))
         return NO_FIELD
 
     def has(self, tag: str) -> bool:
-        return tag in self._firsts
+        return tag in self._tagged
 
     def control(self, tag: str) -> str:
-        return self.data[self._firsts[tag]].strip() if tag in self._firsts else ""
+        return self._tagged[tag][0].strip() if tag in self._tagged else ""
 
     @property
     def is_holding(self) -> bool:

@@ -1,6 +1,7 @@
 """The reading half of an import. For large files it runs in a process of its own."""
 
 import gc
+import io
 import os
 import pickle
 import signal
@@ -80,7 +81,7 @@ class Reader:
 
         # Windows has only "spawn", and a fork would copy open databases.
         context = multiprocessing.get_context("spawn")
-        receiver, sender = context.Pipe(duplex=False)
+        receiver, sender = context.Pipe()
         process = context.Process(target=self._serve, args=(sender,), daemon=True)
         process.start()
         sender.close()
@@ -105,11 +106,19 @@ class Reader:
         try:
             for batch in self._read():
                 # When the writer has nothing to do, it does this share of the work itself.
-                ahead.put(pickle.dumps(self._drafted(batch) if ahead.qsize() else batch))
-            ahead.put(pickle.dumps(None))
+                ahead.put(_pickled(self._drafted(batch) if ahead.qsize() else batch))
+            ahead.put(_pickled(None))
         except DeskError as error:
-            ahead.put(pickle.dumps(error))
+            ahead.put(_pickled(error))
         ahead.join()
+
+
+def _pickled(value: object) -> bytes:
+    pickler = pickle.Pickler(stream := io.BytesIO())
+    # Looking out for repeated objects would take two thirds of the time.
+    pickler.fast = True
+    pickler.dump(value)
+    return stream.getvalue()
 
 
 def _pass_on(ahead: Queue[bytes], sender: "Connection") -> None:

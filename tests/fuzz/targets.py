@@ -38,7 +38,7 @@ def marc(data):
 
 def _use(record):
     mfhd.from_record(record)
-    (draft,) = drafts.drafts([record], [profiles.embedded_holdings(record)[1]])
+    draft = drafts.draft(record, profiles.embedded_holdings(record)[1])
     draft.marc.encode()
     assert MarcRecord.unpack(record.packed()).fields == record.fields
     list(citations.ris(record))

@@ -58,11 +58,11 @@ def write(
         new["numbers"] += [(*number, title_key) for number in draft.numbers]
         for ref, values, place, items in draft.holdings:
             holding_key += 1
-            new["holdings"].append((holding_key, ref, copies.coded(place), *values, "marc", run))
+            new["holdings"].append((holding_key, ref, copies.row_of(place), *values, "marc", run))
             new["title_holdings"].append((title_key, holding_key, run))
             for ref, values, codes, labels in items:
                 item_key += 1
-                keys = [code and copies.coded(code) for code in codes]
+                keys = [code and copies.row_of(code) for code in codes]
                 new["items"].append((item_key, ref, holding_key, *keys, *values, "marc", run))
                 new["barcodes"] += [(item_key, *label) for label in labels]
     for table, columns in _COLUMNS.items():

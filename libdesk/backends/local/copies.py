@@ -24,7 +24,7 @@ class CopyWriter:
     def __init__(self, db: sqlite3.Connection, run: int) -> None:
         self._db = db
         self._run = run
-        self._codes: dict[Location | ItemType | None, int | None] = {None: None}
+        self._codes: dict[drafts.Code, int | None] = {None: None}
         self.holdings = self.items = 0
 
     def put(
@@ -84,7 +84,7 @@ class CopyWriter:
     def item_values(self, item: Item) -> dict[str, object]:
         values = dict(zip(drafts.ITEM_COLUMNS, drafts.item_values(item), strict=True))
         values.update(
-            zip(drafts.ITEM_CODE_COLUMNS, map(self.coded, drafts.item_codes(item)), strict=True)
+            zip(drafts.ITEM_CODE_COLUMNS, map(self.row_of, drafts.item_codes(item)), strict=True)
         )
         # Few exports have costs, so theirs are no reason to forget ours.
         if not item.costs:
@@ -127,21 +127,22 @@ class CopyWriter:
         return found
 
     def coded(self, value: Location | ItemType | None) -> int | None:
+        return self.row_of(drafts.code(value))
+
+    def row_of(self, given: drafts.Code) -> int | None:
         """The row of a location or item type. A name that is known is never blanked."""
-        if known := self._codes.get(value):
-            return known
-        if value is not None:
-            table = "locations" if isinstance(value, Location) else "item_types"
+        if given and given not in self._codes:
+            table, code, name, is_suppressed = given
             self._db.execute(
                 f"INSERT INTO {table} (code, name) VALUES (?1, ?2) "
                 "ON CONFLICT (code) DO UPDATE SET name = ?2 WHERE ?2 != ''",
-                (value.code, value.name),
+                (code, name),
             )
-            sql = f"SELECT id FROM {table} WHERE code = ?"
-            key = self._codes[value] = self._db.execute(sql, (value.code,)).fetchone()[0]
-            if isinstance(value, Location) and value.suppressed:
+            (key,) = rows.column(self._db, f"SELECT id FROM {table} WHERE code = ?", code)
+            self._codes[given] = key
+            if is_suppressed:
                 rows.update(self._db, table, key, {"suppressed": True})
-        return self._codes[value]
+        return self._codes[given]
 
     def _find_holding(
         self, title: StoredTitle, holding: Holding

@@ -27,8 +27,9 @@ ITEM_COLUMNS = (
 ITEM_CODE_COLUMNS = ("location_id", "temporary_location_id", "type_id", "temporary_type_id")
 
 Values = tuple[object, ...]
-Code = Location | ItemType | None
 # Plain tuples, which pass between processes several times faster than named ones.
+Code = tuple[str, str, str, bool] | None
+"""A location's or item type's table, code and name, and whether it is suppressed."""
 ItemDraft = tuple[str | None, Values, tuple[Code, ...], list[tuple[str, str, int]]]
 """Its id, values, codes, and barcodes: each as it is, plain, and whether it is active."""
 HoldingDraft = tuple[str | None, Values, Code, list[ItemDraft]]
@@ -46,8 +47,15 @@ class Draft(NamedTuple):
     holdings: list[HoldingDraft]
 
 
-def drafts(records: Sequence[MarcRecord], holdings: Sequence[Sequence[Holding]]) -> list[Draft]:
-    """One step at a time for them all, which the processor's caches make a third quicker."""
+def draft(record: MarcRecord, holdings: Sequence[Holding]) -> Draft:
+    return Draft._make(drafts([record], [holdings])[0])
+
+
+def drafts(records: Sequence[MarcRecord], holdings: Sequence[Sequence[Holding]]) -> list[Values]:
+    """Each has the values of a Draft.
+
+    One step at a time for them all, which the processor's caches make a third quicker.
+    """
     given, records = records, list(map(own_export.original, records))
     titles = list(map(own_export.described, given, map(bib.describe, records)))
     systems = list(map(bib.system_number, records))
@@ -65,7 +73,7 @@ def drafts(records: Sequence[MarcRecord], holdings: Sequence[Sequence[Holding]])
         list(map(_numbers, records, controls, systems, holdings)),
         [list(map(_holding, own)) for own in holdings],
     )
-    return list(map(Draft, *columns))
+    return list(zip(*columns, strict=True))
 
 
 def _numbers(
@@ -98,7 +106,7 @@ def _title_values(record: MarcRecord, title: Title) -> Values:
 
 def _holding(holding: Holding) -> HoldingDraft:
     items = list(map(_item, holding.items))
-    return holding.id or None, holding_values(holding), holding.location, items
+    return holding.id or None, holding_values(holding), code(holding.location), items
 
 
 def holding_values(holding: Holding) -> Values:
@@ -129,11 +137,17 @@ def item_values(item: Item) -> Values:
 
 def item_codes(item: Item) -> tuple[Code, ...]:
     return (
-        item.permanent_location,
-        item.temporary_location,
-        item.permanent_type,
-        item.temporary_type,
+        code(item.permanent_location),
+        code(item.temporary_location),
+        code(item.permanent_type),
+        code(item.temporary_type),
     )
+
+
+def code(value: Location | ItemType | None) -> Code:
+    if isinstance(value, Location):
+        return "locations", value.code, value.name, value.suppressed
+    return ("item_types", value.code, value.name, False) if value else None
 
 
 def _item(item: Item) -> ItemDraft:

@@ -17,7 +17,7 @@ from ...model.text import counted
 from . import bulk, drafts, late_indexes, patrons, rows
 from .copies import CopyWriter
 from .database import Database
-from .drafts import Draft
+from .drafts import Draft, Values
 from .listed import ListWriter
 from .titles import StoredTitle, TitleWriter
 
@@ -59,15 +59,15 @@ class LocalLoader:
         self._listed = ListWriter(db, self._run, self._titles, self._copies)
         self._patrons = 0
 
-    def put_titles(self, titles: Sequence[tuple[Draft, str]]) -> dict[int, list[str]]:
-        notes, drafted = {}, [draft for draft, _ in titles]
+    def put_titles(self, titles: Sequence[tuple[Values, str]]) -> dict[int, list[str]]:
+        notes, drafted = {}, [Draft._make(values) for values, _ in titles]
         with self._batch():
             if self._is_adding and self._late is None and self._is_mostly_new():
                 self._late = late_indexes.put_off(self._database)
             contested = bulk.contested(self._db, drafted)
             for is_contested, run in groupby(range(len(titles)), contested.__contains__):
                 if is_contested:
-                    notes.update({number: self._merge(*titles[number]) for number in run})
+                    notes.update({n: self._merge(drafted[n], titles[n][1]) for n in run})
                 else:
                     fresh = [drafted[number] for number in run]
                     bulk.write(self._db, fresh, self._run, self._titles, self._copies)

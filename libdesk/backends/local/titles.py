@@ -37,7 +37,7 @@ class TitleWriter:
         draft: Draft | None = None,
     ) -> StoredTitle:
         """`draft` saves working it out again."""
-        draft = draft or drafts.drafts([record], [holdings])[0]
+        draft = draft or drafts.draft(record, holdings)
         control, values = draft.control, dict(zip(TITLE_COLUMNS, draft.values, strict=True))
         namesakes = self._namesakes(control, draft.system)
         same = self._same(namesakes, draft, record, holdings)

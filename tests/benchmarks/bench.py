@@ -24,9 +24,10 @@ class Bench:
         folder.mkdir(parents=True, exist_ok=True)
 
     def report(self, what, ours, beside, target, is_met):
-        self.has_missed |= not is_met
-        print(f"| {what} | {ours} | {beside} | {target} | {'met' if is_met else '**missed**'} |")
-        sys.stdout.flush()
+        """`is_met` is None for a figure that has no target."""
+        self.has_missed |= is_met is False
+        verdict = {True: "met", False: "**missed**", None: ""}[is_met]
+        print(f"| {what} | {ours} | {beside} | {target} | {verdict} |", flush=True)
 
     def records(self, titles):
         path = self.folder / f"{titles}.mrc"

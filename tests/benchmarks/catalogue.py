@@ -11,7 +11,7 @@ from contextlib import closing
 from libdesk.desk import Desk
 from libdesk.model.search import Query
 from tests.benchmarks import corpus
-from tests.benchmarks.bench import cached, listening, p95, size_of, spread, timed
+from tests.benchmarks.bench import LIBDESK, at, cached, listening, p95, size_of, spread, timed
 
 # Zebra's own MARC 21 profile. It stores the records too, as libdesk does.
 ZEBRA = """profilePath: .:/usr/share/idzebra-2.0/tab
@@ -24,21 +24,27 @@ encoding: utf-8
 
 
 def importing(bench):
+    """By turns, since a machine's speed changes from one minute to the next."""
     bench.records(bench.large)
     bench.records(bench.small).read_bytes()
-    seconds, _ = bench.build(bench.small)
-    theirs, _ = _index(bench)
+    turns = [(bench.build(bench.small)[0], _index(bench)[0]) for _ in range(3)]
+    seconds, theirs = map(statistics.median, zip(*turns, strict=True))
+    least, ratio, most = sorted(zebra / ours for ours, zebra in turns)
     bench.report(
         f"Import {bench.small:,} titles",
-        f"{seconds:.1f} s: {theirs / seconds:.2f} times as fast",
+        f"{seconds:.1f} s: {ratio:.2f} times as fast ({least:.2f} to {most:.2f})",
         f"Zebra {theirs:.1f} s",
         "3 times as fast",
-        theirs / seconds >= 3,
+        ratio >= 3,
     )
     ours, theirs = size_of(bench.library(bench.small)), size_of(bench.folder / "zebra")
     bench.report(
         "Its file", f"{ours:.0f} MB", f"Zebra {theirs:.0f} MB", "no larger", ours <= theirs
     )
+    again, _ = timed(
+        [*LIBDESK, "import", bench.records(bench.small)], env=at(bench.library(bench.small))
+    )
+    bench.report("The same file again", f"{again:.1f} s", "", "", None)
     longer, memory = bench.build(bench.large)
     growth = longer / bench.large / (seconds / bench.small)
     bench.report(

@@ -7,6 +7,7 @@ from contextlib import closing
 
 import pytest
 
+from libdesk.backends.local import unchanged
 from libdesk.model.catalog import By
 from libdesk.model.errors import BadInput
 from libdesk.model.search import Query
@@ -78,7 +79,7 @@ def test_real_exports_import_and_import_again(desk, load, pattern):
 def test_importing_again_updates_in_place(desk, load):
     load([book(1, "Colour", koha("A1", item_id=5), koha("A2"), koha("A3"))])
     first = items(title(desk, 1))
-    report = load([book(1, "Color theory", koha("B1", "Q2", 5), koha("A2", "Q2"))])
+    report = load([book(1, "Color theory", koha("B1", "Q2", 7), koha("A2", "Q2"))])
     assert (report.updated, report.removed, stored(desk)) == (1, 1, (1, 1, 2))
     assert "was “Colour”" in report.problems[0].message
     assert [item.id for item in items(title(desk, 1))] == [item.id for item in first[:2]]
@@ -278,6 +279,71 @@ def test_a_large_import_in_two_processes_stores_the_same(open_desk, saved, monke
         "libdesk.backends.local.bulk.contested", lambda db, some: set(range(len(some)))
     )
     assert imported("one by one") == plainly
+
+
+def imported_twice(desk, load, files, between):
+    seen = []
+    for _ in range(2):
+        report = load(*files)
+        with desk.library.reading() as db:
+            seen.append(
+                (report, [row for row in db.iterdump() if not re.search('"imports"|words_', row)])
+            )
+        between()
+    return seen
+
+
+@pytest.fixture
+def passed_over(desk, load, monkeypatch):
+    """Checks that merging every record ends the same, and says how many were spared it."""
+
+    def compare(files, between=lambda: None):
+        kept, keep = [], unchanged.keep
+        monkeypatch.setattr(unchanged, "keep", lambda *a: kept.append(keep(*a)) or kept[-1])
+        quickly = imported_twice(desk, load, files, between)
+        desk.library.close()
+        desk.library.path.unlink()
+        monkeypatch.setattr(unchanged, "keep", lambda *a: False)
+        assert imported_twice(desk, load, files, between) == quickly
+        return sum(kept)
+
+    return compare
+
+
+@pytest.mark.parametrize(
+    ("change", "spared"),
+    [
+        ("SELECT 1", 8),
+        ("UPDATE items SET statuses = 4 WHERE id = 1", 7),
+        ("UPDATE barcodes SET active = 0 WHERE item_id = 1", 7),
+        ("UPDATE holdings SET call_number = 'Z9' WHERE id = 1", 7),
+        ("UPDATE titles SET author = 'Other' WHERE id = 1", 7),
+        ("DELETE FROM items WHERE id = 2", 7),
+        ("DELETE FROM numbers", 6),
+    ],
+)
+def test_only_what_is_stored_unchanged_is_passed_over(desk, saved, passed_over, change, spared):
+    def edit():
+        with desk.library.writing() as db:
+            db.execute(change)
+
+    records = [
+        book(1, "Two copies", koha("B1", item_id="1"), koha("B2"), "020    $a0262033844"),
+        book(2, "No copies", "050 00 $aQA76$b.K5"),
+        book(3, "No items", "852 0  $bsml$hQ3"),
+        book(4, "No barcode", "852 0  $bsml$hQ4", "876    $3v.1"),
+        book(5, "Two shelves", koha("B5", "Q5"), koha("B6", "R6")),
+        book(6, "An old label", "852 0  $bsml$hQ6", "876    $pB7$rB8"),
+        *(book(n, f"One barcode {n}", koha("B9")) for n in (7, 8)),
+        *(book(n, f"Bound {n}", "852 0  $0H$bsml$hQ9", "876    $0H$aI$pB12") for n in (10, 11)),
+        *(book(9, "In two parts", koha(barcode)) for barcode in ("B10", "B11")),
+    ]
+    assert passed_over([saved(records)], edit) == spared
+
+
+@pytest.mark.parametrize("pattern", ["alma/9914*", "sierra/*", "symphony/uva_001*", "voyager/*"])
+def test_real_exports_end_the_same_when_passed_over(passed_over, pattern):
+    assert passed_over(sorted(real("marc").glob(pattern)))
 
 
 def test_memory_does_not_grow_with_the_file(load, saved, monkeypatch):

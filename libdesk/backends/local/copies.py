@@ -81,6 +81,17 @@ class CopyWriter:
             sql = "REPLACE INTO awaited_titles VALUES (?, ?)"
             self._db.execute(sql, (title.ref, holding_key))
 
+    def touch(self, title_key: int) -> None:
+        """Count all of a title's copies as part of this import."""
+
+        def mark(table: str, which: str) -> int:
+            sql = f"UPDATE {table} SET run = :run WHERE run != :run AND {which}"
+            return self._db.execute(sql, {"title": title_key, "run": self._run}).rowcount
+
+        mark("title_holdings", "title_id = :title")
+        self.holdings += mark("holdings", f"id {_OF_TITLE}")
+        self.items += mark("items", f"holding_id {_OF_TITLE}")
+
     def item_values(self, item: Item) -> dict[str, object]:
         values = dict(zip(drafts.ITEM_COLUMNS, drafts.item_values(item), strict=True))
         values.update(

@@ -14,7 +14,7 @@ from ...model.imports import Report
 from ...model.marc import MarcRecord
 from ...model.patrons import Patron
 from ...model.text import counted
-from . import bulk, drafts, late_indexes, patrons, rows
+from . import bulk, drafts, late_indexes, patrons, rows, unchanged
 from .copies import CopyWriter
 from .database import Database
 from .drafts import Draft, Values
@@ -75,6 +75,8 @@ class LocalLoader:
 
     def _merge(self, draft: Draft, profile: str) -> list[str]:
         notes: list[str] = []
+        if unchanged.keep(self._db, draft, self._titles, self._copies):
+            return notes
         record = MarcRecord.unpack(draft.exported or draft.marc)
         holdings = profiles.embedded_holdings(record, profile or "none")[1]
         title = self._titles.put(record, holdings, "marc", notes, draft)

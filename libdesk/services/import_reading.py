@@ -5,6 +5,7 @@ import io
 import os
 import pickle
 import signal
+import sys
 import threading
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
@@ -25,8 +26,9 @@ if TYPE_CHECKING:
 
 # Starting a process takes about as long as reading this much.
 WORTH_A_PROCESS = 3_000_000
-_BATCHES_AHEAD = 24
-_BATCH_ENTRIES, _BATCH_BYTES = 250, 1_000_000
+_BATCHES_AHEAD = 60
+# Small enough to stay in the processor's cache.
+_BATCH_ENTRIES, _BATCH_BYTES = 100, 400_000
 
 Drafted = tuple[str, str, str, Any]
 """A title's position, warning, profile and draft."""
@@ -100,6 +102,8 @@ class Reader:
     def _serve(self, sender: "Connection") -> None:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         gc.set_threshold(100_000)
+        # The writer would otherwise stand idle while the thread that feeds it waits for its turn.
+        sys.setswitchinterval(0.0005)
         # A pipe holds too little to read on while the other process commits.
         ahead: Queue[bytes] = Queue(_BATCHES_AHEAD)
         threading.Thread(target=_pass_on, args=(ahead, sender), daemon=True).start()

@@ -49,6 +49,9 @@ class LocalLoader:
             db.execute("DROP TABLE IF EXISTS temp.revisited")
             db.execute("CREATE TEMP TABLE revisited (title_id INTEGER PRIMARY KEY, depth INTEGER)")
             db.execute("PRAGMA cache_size = -24000")
+            # Each commit adds a segment. The more are merged at once, the less often a word is.
+            merging = [("automerge", 16), ("crisismerge", 32)]
+            db.executemany("INSERT INTO words (words, rank) VALUES (?, ?)", merging)
         self._db = db
         self._late: BaseFileLock | None = None
         self._is_adding = True

@@ -89,8 +89,6 @@ def run(*, sample: bool) -> int:
         return 2
     sys.excepthook = program.carry_on
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    # Each call from Qt into Python waits this long when a worker thread is busy.
-    sys.setswitchinterval(0.0002)
     # What start-up made lives for good; the collector need not stall the window going through it.
     gc.freeze()
     gc.set_threshold(20_000)

@@ -14,20 +14,10 @@ from libdesk.services.copies import NO_COPIES, Conflict, CopyDesk, rebased
 
 from .copy_form import CopyForm
 from .copy_history import CopyHistory
+from .fields import choice_box, fill_choices, line_edit
 from .session import Session
 from .tasks import Lane
-from .widgets import (
-    ElidedLabel,
-    EmptyState,
-    button,
-    choice_box,
-    column,
-    fill_choices,
-    label,
-    line_edit,
-    panel,
-    row,
-)
+from .widgets import ElidedLabel, EmptyState, button, column, label, panel, row
 
 _KINDS = {By.BARCODE: "Barcode", By.OCLC: "OCLC number", By.ISBN: "ISBN", By.BIB: "Title id"}
 UNSAVED = "The copy that you are editing has changes that are not saved."

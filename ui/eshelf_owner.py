@@ -5,7 +5,8 @@ from PySide6.QtWidgets import QWidget
 
 from libdesk.model.eshelf import FORMATS, VIEWS, Owner, OwnerKind, View, field_patterns
 
-from .widgets import button, choice_box, label, line_edit, password_edit, row
+from .fields import choice_box, line_edit, password_edit
+from .widgets import button, label, row
 
 _KINDS = {
     OwnerKind.SOURCE: "User name",

@@ -16,6 +16,7 @@ from libdesk.services.eshelf import EXPORTS
 from .dialogs import FormDialog, choose_files
 from .eshelf_details import SavedView
 from .eshelf_owner import OwnerBar, ViewBar
+from .fields import line_edit
 from .session import Session
 from .table import Rows, Table
 from .tasks import Lane
@@ -26,7 +27,6 @@ from .widgets import (
     column,
     hide_unless,
     label,
-    line_edit,
     panel,
     row,
     splitter,

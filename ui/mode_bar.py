@@ -2,16 +2,20 @@
 
 from collections.abc import Callable
 from datetime import date
+from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QDate, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QCheckBox, QPushButton, QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from libdesk.model.scans import Mode
 
 from .session import Session
 from .theme import scaled_font
-from .widgets import STRETCH, button, date_edit, date_in, panel, row
+from .widgets import STRETCH, button, row
+
+if TYPE_CHECKING:
+    from .book_drop import BookDrop
 
 MODE_KEYS = {
     Mode.LOOK_UP: "look_up",
@@ -32,36 +36,34 @@ class ModeBar(QWidget):
         super().__init__()
         self._session = session
         self.buttons = {mode: self._button(mode) for mode in MODE_KEYS}
-        self.is_backdated, self.day = QCheckBox("&Returned on"), date_edit("Returned on")
-        self._book_drop = panel(row(self.is_backdated, self.day))
+        self.book_drop: BookDrop | None = None
         self.receipt = button(session.keyed("Receipt", "receipt"), receipt)
         self.undo = button(session.keyed("Undo", "undo"), undo)
-        self.setLayout(
-            row(*self.buttons.values(), STRETCH, self._book_drop, self.receipt, self.undo)
-        )
+        self._row = row(*self.buttons.values(), STRETCH, self.receipt, self.undo)
+        self.setLayout(self._row)
         # On a small screen the buttons give up their keys' names before the window overflows.
         self.setMinimumWidth(1)
-        self.is_backdated.toggled.connect(self.backdated)
-        self.is_backdated.toggled.connect(self.day.setEnabled)
-        self.day.dateChanged.connect(self.backdated)
 
     @property
     def backdate(self) -> date | None:
-        return date_in(self.day) if self.is_backdated.isChecked() else None
+        return self.book_drop.backdate if self.book_drop else None
 
     def show_mode(self, mode: Mode) -> None:
         """A book-drop date never outlasts the mode, so it cannot be left on by mistake."""
-        if not self.buttons[mode].isChecked() or mode is not Mode.CHECK_IN:
-            self.is_backdated.setChecked(False)
-        if not self.is_backdated.isChecked():
-            today = self._session.desk.now.today()
-            self.day.setMaximumDate(QDate(today.year, today.month, today.day))
-            self.day.setDate(self.day.maximumDate().addDays(-1))
-            self.day.setEnabled(False)
+        if self.book_drop and not (mode is Mode.CHECK_IN and self.backdate):
+            self.book_drop.hide()
+            self.book_drop.deleteLater()
+            self.book_drop = None
+        if mode is Mode.CHECK_IN and not self.book_drop:
+            from .book_drop import BookDrop
+
+            self.book_drop = BookDrop(self._session.desk.now.today())
+            self.book_drop.changed.connect(self.backdated)
+            self._row.insertWidget(self._row.indexOf(self.receipt), self.book_drop)
+            self.book_drop.show()
         for each, switch in self.buttons.items():
             switch.setChecked(each is mode)
             switch.setFont(scaled_font(switch, 1, bold=each is mode))
-        self._book_drop.setVisible(mode is Mode.CHECK_IN)
         self.receipt.setVisible(mode is Mode.CHECK_OUT)
         is_write = mode in (Mode.CHECK_IN, Mode.CHECK_OUT, Mode.IN_HOUSE)
         self.undo.setVisible(is_write and self._session.desk.circulating.is_local)

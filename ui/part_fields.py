@@ -8,9 +8,10 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QToolButton, QW
 
 from libdesk.model.forms import Cell, Part, Row, Values
 
+from .fields import choice_box, line_edit
 from .scanner import TAKES_SCANS
 from .theme import SMALL
-from .widgets import choice_box, column, label, line_edit, panel, row
+from .widgets import column, label, panel, row
 
 Input = QLineEdit | QComboBox
 

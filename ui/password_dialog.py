@@ -6,8 +6,9 @@ from libdesk.model.text import joined
 from libdesk.services import setup, setup_form
 
 from .dialogs import FormDialog
+from .fields import password_edit
 from .session import Session
-from .widgets import label, password_edit
+from .widgets import label
 
 _WHY = "The system's keyring has no password for these. Without a keyring, libdesk asks each time."
 

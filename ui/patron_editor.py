@@ -9,9 +9,10 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QWidget
 
 from libdesk.model.patrons import Patron
 
+from .fields import date_edit, date_in, line_edit
 from .scanner import TAKES_SCANS
 from .session import Session
-from .widgets import STRETCH, button, date_edit, date_in, label, line_edit, row
+from .widgets import STRETCH, button, label, row
 
 _FIELDS = {
     "barcode": "Card", "last_name": "Last name", "first_name": "First name", "group": "Group",

@@ -6,8 +6,9 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from libdesk.model.patrons import Credentials, IdKind, Patron
 
+from .fields import choice_box, line_edit
 from .session import Session
-from .widgets import button, choice_box, column, label, line_edit, row
+from .widgets import button, column, label, row
 
 _KINDS = ((IdKind.BARCODE, "Card"), (IdKind.INSTITUTION, "Institution id"), (IdKind.SSN, "SSN"))
 

@@ -12,22 +12,12 @@ from libdesk.model.text import counted, moment
 from libdesk.services.patrons import MOST_FOUND, NO_PATRONS
 
 from .account_view import AccountView
+from .fields import line_edit
 from .patron_editor import PatronEditor
 from .patron_picker import PatronPicker
 from .session import Session
 from .table import Rows, Table
-from .widgets import (
-    EmptyState,
-    button,
-    column,
-    hide_unless,
-    label,
-    line_edit,
-    on_down,
-    panel,
-    row,
-    splitter,
-)
+from .widgets import EmptyState, button, column, hide_unless, label, on_down, panel, row, splitter
 
 _LATE_COLUMNS = {"Due": 14, "Title": 32, "Barcode": 18, "Patron": 20, "E-mail": 24}
 _COLUMNS = {"Name": 45, "Group": 22, "Card": 33}

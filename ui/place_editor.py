@@ -9,9 +9,10 @@ from libdesk.model.places import KINDS, Place
 from libdesk.services.places import Places, listed_in, position_in
 
 from .dialogs import FormDialog
+from .fields import choice_box, line_edit
 from .session import Session
 from .theme import LARGE
-from .widgets import choice_box, line_edit, row
+from .widgets import row
 
 
 class PlaceEditor(FormDialog):

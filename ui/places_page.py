@@ -12,23 +12,12 @@ from libdesk.model.text import day, joined
 from libdesk.services.places import Places, map_link, matching
 
 from .facts_view import FactsView
+from .fields import choice_box, line_edit
 from .place_editor import PlaceEditor
 from .session import Session
 from .table import Rows, Table
 from .tasks import Lane
-from .widgets import (
-    EmptyState,
-    button,
-    choice_box,
-    column,
-    hide_unless,
-    label,
-    line_edit,
-    on_down,
-    panel,
-    row,
-    splitter,
-)
+from .widgets import EmptyState, button, column, hide_unless, label, on_down, panel, row, splitter
 
 _COLUMNS = {"Name": 50, "Now": 27, "Today": 27}
 _NONE_YET = "Add this desk with its hours, and due dates will avoid the days on which it is closed."

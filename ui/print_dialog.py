@@ -13,11 +13,12 @@ from libdesk.services.slips import EXAMPLE, FIELDS, PrintSetup, SlipKind, check,
 
 from . import paper
 from .dialogs import choose_files
+from .fields import choice_box, fill_choices
 from .printing import Pages, Printing
 from .session import Session
 from .tasks import Lane
 from .theme import LARGE
-from .widgets import STRETCH, button, choice_box, column, fill_choices, label, panel, row
+from .widgets import STRETCH, button, column, label, panel, row
 
 _HELP = "Start a line with # for large, ## for bold, ||| for a barcode; --- is a rule. Fields: "
 

@@ -14,21 +14,11 @@ from libdesk.model.text import joined
 from libdesk.services.requesting import DATED_KINDS, Offer, Wanted
 
 from .dialogs import keep_verdict_in_sight
+from .fields import choice_box, date_edit, date_in, fill_choices, line_edit
 from .patron_picker import PatronPicker
 from .session import Session
 from .theme import LARGE
-from .widgets import (
-    STRETCH,
-    button,
-    choice_box,
-    date_edit,
-    date_in,
-    fill_choices,
-    label,
-    line_edit,
-    panel,
-    row,
-)
+from .widgets import STRETCH, button, label, panel, row
 
 Placer = Callable[[Order, Callable[[Letter | str], object]], None]
 _THIS_COPY, _ANY_COPY = "this copy", ""

@@ -13,22 +13,12 @@ from libdesk.model.text import joined, moment
 from libdesk.services.pulling import FILLED_ELSEWHERE, NOT_FOUND_REASONS
 from libdesk.services.requesting import verdict_on
 
+from .fields import choice_box, fill_choices
 from .printing import Printing
 from .session import Session
 from .table import Rows, Table
 from .theme import MEDIUM
-from .widgets import (
-    STRETCH,
-    EmptyState,
-    Part,
-    button,
-    choice_box,
-    column,
-    fill_choices,
-    label,
-    panel,
-    row,
-)
+from .widgets import STRETCH, EmptyState, Part, button, column, label, panel, row
 
 T = TypeVar("T", Request, Letter)
 

@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QComboBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QApplication, QLineEdit, QWidget
 from shiboken6 import isValid
 
 from .input_filter import InputFilter
@@ -170,6 +170,6 @@ def _is_printable(event: QKeyEvent) -> bool:
 
 def _takes_text(widget: QWidget) -> bool:
     return isValid(widget) and (
-        isinstance(widget, QLineEdit | QComboBox | QAbstractSpinBox)
+        any(map(widget.inherits, ("QLineEdit", "QComboBox", "QAbstractSpinBox")))
         or not getattr(widget, "isReadOnly", lambda: True)()
     )

@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 from libdesk.model.catalog import Format
 from libdesk.model.search import QUERY_PARTS, Choices, Query
 
-from .widgets import button, choice_box, column, fill_choices, label, line_edit, row
+from .fields import choice_box, fill_choices, line_edit
+from .widgets import button, column, label, row
 
 
 class Filters(QWidget):

@@ -13,6 +13,7 @@ from libdesk.model.search import Hit, Query, Results
 from libdesk.model.text import counted, joined
 from libdesk.services.lookup import Match
 
+from .fields import choice_box, line_edit
 from .record_view import RecordView
 from .search_filters import Filters
 from .session import Session
@@ -22,10 +23,8 @@ from .union_search import UnionView
 from .widgets import (
     ElidedLabel,
     EmptyState,
-    choice_box,
     column,
     hide_unless,
-    line_edit,
     offer_action,
     on_down,
     panel,

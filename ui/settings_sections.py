@@ -12,9 +12,10 @@ from libdesk.services import setup
 from libdesk.services.setup_form import Section, located
 
 from .facts_view import FactsView
+from .fields import password_edit
 from .part_fields import PartFields
 from .session import Session
-from .widgets import STRETCH, button, column, hide_unless, label, panel, password_edit, row
+from .widgets import STRETCH, button, column, hide_unless, label, panel, row
 
 _NO_KEYRING = "This machine has no keyring, so libdesk asks for the password each time it starts."
 

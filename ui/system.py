@@ -4,7 +4,8 @@ import ctypes
 import os
 import shutil
 import sys
-import threading
+from collections.abc import Iterable
+from importlib.util import find_spec
 from pathlib import Path
 
 _INSTALLERS = (
@@ -22,7 +23,6 @@ _ALWAYS = {
     "libglib-2.0.so.0": ("libglib2.0-0", "glib2", "glib2"),
 }
 _FOR_X11 = {
-    "libcups.so.2": ("libcups2", "cups-libs", "libcups"),
     "libxkbcommon-x11.so.0": ("libxkbcommon-x11-0", "libxkbcommon-x11", "libxkbcommon-x11"),
     "libxcb-cursor.so.0": ("libxcb-cursor0", "xcb-util-cursor", "xcb-util-cursor"),
     "libxcb-icccm.so.4": ("libxcb-icccm4", "xcb-util-wm", "xcb-util-wm"),
@@ -37,6 +37,9 @@ _FOR_X11 = {
     "libxcb-shape.so.0": ("libxcb-shape0", "libxcb", "libxcb"),
     "libxcb-xkb.so.1": ("libxcb-xkb1", "libxcb", "libxcb"),
 }
+# The window opens without this one, and then finds no printers.
+_EVERY = _ALWAYS | _FOR_X11 | {"libcups.so.2": ("libcups2", "cups-libs", "libcups")}
+_OF_QT = ("lib/libQt6Widgets.so.6", "lib/libQt6Svg.so.6", "plugins/platforms/libqxcb.so")
 NO_DISPLAY = """\
 There is no display here, so the window cannot open. The command line works without one:
 
@@ -50,18 +53,21 @@ def why_no_window() -> str:
     if not _has_display():
         return NO_DISPLAY.format(os.environ.get("LIBDESK_COMMAND", "libdesk"))
     uses_x11 = os.environ.get("QT_QPA_PLATFORM", "xcb") == "xcb" and "DISPLAY" in os.environ
-    return _advice(_missing(x11=uses_x11 and "WAYLAND_DISPLAY" not in os.environ))
+    needs_x11 = uses_x11 and "WAYLAND_DISPLAY" not in os.environ
+    return _advice(_missing(_ALWAYS | _FOR_X11 if needs_x11 else _ALWAYS))
 
 
-def read_fonts_ahead() -> None:
-    """On another core, while Python loads the program. Qt would do it for its first widget."""
-    if sys.platform == "linux":
-        threading.Thread(target=ctypes.CDLL("libfontconfig.so.1").FcInit).start()
+def load_ahead() -> None:
+    """Loads Qt's libraries and the list of fonts in a way that lets other threads run."""
+    if sys.platform == "linux" and (package := find_spec("PySide6")) and package.origin:
+        for name in _OF_QT:
+            _loads(str(Path(package.origin).parent / "Qt" / name))
+        ctypes.CDLL("libfontconfig.so.1").FcInit()
 
 
 def install_libraries() -> str:
     """Installs what is missing if that needs no password. Returns advice if any still is."""
-    command = _install_command(_missing(x11=True))
+    command = _install_command(_missing(_EVERY))
     if command:
         sudo = [] if _is_root() else ["sudo", "-n"]
         if not sudo or (shutil.which("sudo") and _succeeds([*sudo, "true"])):
@@ -69,11 +75,11 @@ def install_libraries() -> str:
             if command[0] == "apt-get":
                 _succeeds([*sudo, "apt-get", "update"])
             _succeeds([*sudo, *command])
-    return _advice(_missing(x11=True))
+    return _advice(_missing(_EVERY))
 
 
 def debian_packages() -> list[str]:
-    return [packages[0] for packages in (_ALWAYS | _FOR_X11).values()]
+    return [packages[0] for packages in _EVERY.values()]
 
 
 def _has_display() -> bool:
@@ -89,23 +95,21 @@ def _has_display() -> bool:
     return bool(display or os.environ.get("WAYLAND_DISPLAY"))
 
 
-def _missing(*, x11: bool) -> list[str]:
-    names = [*_ALWAYS, *(_FOR_X11 if x11 else ())] if sys.platform == "linux" else []
-    return [name for name in names if not _loads(name)]
+def _missing(names: Iterable[str]) -> list[str]:
+    return [name for name in names if sys.platform == "linux" and not _loads(name)]
 
 
 def _loads(name: str) -> bool:
-    try:
-        ctypes.CDLL(name)
-    except OSError:
-        return False
-    return True
+    """Unlike CDLL(name) and `import`, this does not hold the GIL."""
+    dlopen = ctypes.CDLL(None).dlopen
+    dlopen.restype = ctypes.c_void_p
+    return sys.platform != "win32" and bool(dlopen(os.fsencode(name), os.RTLD_NOW))
 
 
 def _install_command(missing: list[str]) -> list[str]:
     for column, installer in enumerate(_INSTALLERS):
         if missing and shutil.which(installer[0]):
-            return [*installer, *dict.fromkeys((_ALWAYS | _FOR_X11)[m][column] for m in missing)]
+            return [*installer, *dict.fromkeys(_EVERY[m][column] for m in missing)]
     return []
 
 

@@ -10,20 +10,10 @@ from libdesk.model.union import Codes, Stock, UnionQuery, Work, Works
 from libdesk.services.union import AN_HOUR_OLD, NOTHING_OR_DOWN, UnionSearch, as_marc
 
 from .facts_view import FactsView
+from .fields import choice_box, fill_choices, line_edit
 from .session import Session
 from .table import Rows, Table
-from .widgets import (
-    ElidedLabel,
-    EmptyState,
-    button,
-    choice_box,
-    column,
-    fill_choices,
-    line_edit,
-    panel,
-    row,
-    splitter,
-)
+from .widgets import ElidedLabel, EmptyState, button, column, panel, row, splitter
 
 _COLUMNS = {"Title": 52, "Author": 28, "Date": 8, "Format": 16}
 _STOCK_COLUMNS = {"Library": 28, "Loan": 18, "Availability": 32, "Call number": 26}

@@ -1,19 +1,15 @@
 """Small parts that the pages share. Text from records and servers always stays plain."""
 
-from collections.abc import Callable, Iterable
-from datetime import date
+from collections.abc import Callable
 
-from PySide6.QtCore import QDate, QLocale, QSignalBlocker, QSize, Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPalette, QShortcut
 from PySide6.QtWidgets import (
     QBoxLayout,
-    QComboBox,
-    QDateEdit,
     QFrame,
     QHBoxLayout,
     QLabel,
     QLayout,
-    QLineEdit,
     QPushButton,
     QScrollArea,
     QSplitter,
@@ -21,7 +17,6 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from .scanner import IS_SECRET
 from .theme import LARGE, MEDIUM, scaled_font
 
 STRETCH = None
@@ -55,52 +50,6 @@ def offer_action(widget: QWidget, text: str, action: Callable[[], object]) -> No
     """Adds to the widget's context menu."""
     widget.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
     widget.addAction(text).triggered.connect(lambda: action())
-
-
-def fill_choices(box: QComboBox, choices: Iterable[tuple[object, str]]) -> None:
-    """Keeps what was chosen, if it is still there."""
-    chosen = box.currentData()
-    with QSignalBlocker(box):
-        box.clear()
-        for value, name in choices:
-            box.addItem(name, value)
-        box.setCurrentIndex(max(0, box.findData(chosen)))
-
-
-def choice_box(name: str, choices: Iterable[tuple[object, str]] = ()) -> QComboBox:
-    box = QComboBox(minimumContentsLength=14, maxVisibleItems=20)
-    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    box.setAccessibleName(name)
-    fill_choices(box, choices)
-    return box
-
-
-def date_edit(name: str) -> QDateEdit:
-    made = QDateEdit(QDate.currentDate())
-    made.setLocale(QLocale(QLocale.Language.English, QLocale.Country.UnitedKingdom))
-    made.setDisplayFormat("d MMM yyyy")
-    made.setCalendarPopup(True)
-    made.setAccessibleName(name)
-    return made
-
-
-def date_in(field: QDateEdit) -> date:
-    return date(field.date().year(), field.date().month(), field.date().day())
-
-
-def line_edit(name: str, placeholder: str = "") -> QLineEdit:
-    made = QLineEdit(placeholderText=placeholder or name)
-    made.setAccessibleName(name)
-    # A dropped file is for the window, not text for the field.
-    made.setAcceptDrops(False)
-    return made
-
-
-def password_edit(name: str) -> QLineEdit:
-    made = line_edit(name, " ")
-    made.setEchoMode(QLineEdit.EchoMode.Password)
-    made.setProperty(IS_SECRET, True)
-    return made
 
 
 def tooltip(text: str) -> str:

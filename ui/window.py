@@ -1,19 +1,14 @@
 """The main window: it puts the parts together and passes their signals on."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QSize, Qt
-from PySide6.QtGui import (
-    QCloseEvent,
-    QDragEnterEvent,
-    QDropEvent,
-    QKeyEvent,
-    QKeySequence,
-    QShortcut,
-)
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QMainWindow, QWidget
 
 from libdesk.desk import Desk
@@ -38,12 +33,13 @@ from .scan_flow import ScanFlow
 from .scan_page import ScanPage
 from .scanner import ScanCatcher
 from .session import Session
-from .tab_order import move_focus
 from .theme import LARGE, MEDIUM, SMALL, icon
 from .upkeep import Upkeep
 from .widgets import STRETCH, button, column, label, panel, row
 
 if TYPE_CHECKING:
+    from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent
+
     from .folder_saver import FolderSaver
 
 
@@ -120,6 +116,8 @@ class Window(QMainWindow):
         (page if has_field else self.header.field).setFocus()
 
     def focusNextPrevChild(self, next: bool) -> bool:
+        from .tab_order import move_focus
+
         move_focus(self, forward=next)
         return True
 
@@ -185,7 +183,7 @@ class Window(QMainWindow):
             save()
 
     @cached_property
-    def saver(self) -> "FolderSaver":
+    def saver(self) -> FolderSaver:
         from .folder_saver import FolderSaver
 
         return FolderSaver(self.session, self)

@@ -104,7 +104,7 @@ class Desk:
         )
         outside = Settings() if self.is_sample else self.settings
         self._systems = Systems(outside, secret, self.now, self._home, self.journal)
-        self._build_services(self._systems.instead_of(self._local()), self.journal)
+        self._build_services(self._systems.instead_of(self._local()))
 
     @cached_property
     def searching(self) -> "Searching":
@@ -201,8 +201,8 @@ class Desk:
         for each in (self.library, self._import_target, self._desk_file, self._systems):
             each.close()
 
-    def _build_services(self, have: Ports, journal: LocalJournal) -> None:
-        settings, now = self.settings, self.now
+    def _build_services(self, have: Ports) -> None:
+        settings, now, journal = self.settings, self.now, self.journal
         self.catalog = WatchedCatalog(have.catalog, now)
         self.lookup = Lookup(self.catalog, settings.scanner.item_prefix)
         self.patrons = PatronDesk(

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import asdict, field, fields
+from dataclasses import field, fields
 from typing import Any
 
 from ..model.circulation import Rule
@@ -11,11 +11,9 @@ from ..model.frozen import frozen
 from ..model.hours import WEEKDAYS
 
 Names = dict[str, str]
-_KEY = re.compile(
-    r"((ctrl|alt|shift)\+)*f([1-9]|1[0-2])|(shift\+)?(ctrl|alt)\+((alt|shift)\+)?[a-z0-9]", re.I
-)
+_KEY = r"(?i)((ctrl|alt|shift)\+)*f([1-9]|1[0-2])|(shift\+)?(ctrl|alt)\+((alt|shift)\+)?[a-z0-9]"
 # Scanners send Ctrl+I, J and M for Tab, line feed and Enter.
-_EDITING_KEY = re.compile(r"ctrl\+[acfvxijm]", re.I)
+_EDITING_KEY = r"(?i)ctrl\+[acfvxijm]"
 NO_SECRETS = "Store it with “libdesk secret SECTION”, or set LIBDESK_<SECTION>_SECRET."
 
 
@@ -245,8 +243,11 @@ class KeySettings:
 
     def __post_init__(self) -> None:
         taken: dict[frozenset[str], str] = {}
-        for name, key in asdict(self).items():
-            if not _KEY.fullmatch(key) or _EDITING_KEY.fullmatch(key):
+        for part in fields(self):
+            name, key = part.name, getattr(self, part.name)
+            if key != part.default and (
+                not re.fullmatch(_KEY, key) or re.fullmatch(_EDITING_KEY, key)
+            ):
                 raise BadInput(
                     f'{name} cannot be “{key}”. Use a key like "F9", "Shift+F9" or "Ctrl+K" that '
                     "neither scanners nor text fields use."

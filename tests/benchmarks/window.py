@@ -26,6 +26,7 @@ def run(app, loop=QApplication.exec):
         app.processEvents()
     app.processEvents()
     QTimer.singleShot(0, lambda: print(flush=True))
+    QTimer.singleShot(700, app.quit)
     return loop()
 QApplication.exec = run
 """
@@ -159,13 +160,14 @@ def starting(bench):
     for path in home.glob("desk.sqlite3*"):
         path.unlink()
     with screen() as display:
-        for script in [BARE, OURS] * 11:
+        for script in [BARE, OURS] * 31:
             started, command = time.perf_counter(), [sys.executable, "-P", "-c", script]
             with running(command, env=at(home, **display), stdout=subprocess.PIPE) as process:
                 assert process.stdout.readline()
                 seconds = time.perf_counter() - started
                 time.sleep(0.5)
                 runs[script].append((seconds, megabytes(process.pid)))
+                assert process.wait() == 0
     bare, ours = ([*map(statistics.median, zip(*each, strict=True))] for each in runs.values())
     for at_, what, unit, most in (
         (0, "Start to ready-to-scan", "{:.2f} s", 2),

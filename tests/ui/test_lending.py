@@ -91,7 +91,7 @@ def test_checking_in_routes_and_prints(window, scan, command, monkeypatch, settl
     window.session.desk.slips.save_setup(PrintSetup("Receipts", automatic=True))
     command("--sample", "request", "hold", "--patron", BJORN, "--item", EMMA)
     window.set_mode(Mode.CHECK_IN)
-    window.modes.is_backdated.setChecked(True)
+    window.modes.book_drop.is_used.setChecked(True)
     assert window.header.mode.text() != "Check in"
     scan(window, EMMA, ON_SHELF, UNKNOWN, "0417")
     assert words(window) == ["Hold shelf", "Shelve", "Not found", "Shelve"]

@@ -14,7 +14,6 @@ from ...model.marc import MarcRecord
 from ...model.search import QUERY_PARTS, Choices, Hit, Query, Results
 from ...model.shelf_order import MOST_IN_A_SPAN, check_span
 from ...model.text import counted
-from . import search
 from .database import Database
 from .rows import IN_LIST, Reader, column, listed, row_id
 
@@ -53,10 +52,14 @@ class LocalCatalog:
         yield Check.of("Local library", intact)
 
     def search(self, query: Query, offset: int, limit: int) -> Results:
+        from . import search
+
         with self._database.reading():
             return search.run(self._database, query, offset, limit)
 
     def shelf(self, holding: Holding, reach: int) -> list[Hit]:
+        from . import search
+
         side = (
             "SELECT h.id, (SELECT min(title_id) FROM title_holdings WHERE holding_id = h.id) AS t "
             "FROM holdings h WHERE location_id IS (SELECT id FROM locations WHERE code = ?) "

@@ -1,0 +1,28 @@
+"""The date that returns from the book drop are counted on."""
+
+from datetime import date
+
+from PySide6.QtCore import QDate, Signal
+from PySide6.QtWidgets import QCheckBox, QWidget
+
+from .fields import date_edit, date_in
+from .widgets import row
+
+
+class BookDrop(QWidget):
+    changed = Signal()
+
+    def __init__(self, today: date) -> None:
+        super().__init__()
+        self.is_used, self.day = QCheckBox("&Returned on"), date_edit("Returned on")
+        self.day.setMaximumDate(QDate(today.year, today.month, today.day))
+        self.day.setDate(self.day.maximumDate().addDays(-1))
+        self.day.setEnabled(False)
+        self.setLayout(row(self.is_used, self.day))
+        self.is_used.toggled.connect(self.changed)
+        self.is_used.toggled.connect(self.day.setEnabled)
+        self.day.dateChanged.connect(self.changed)
+
+    @property
+    def backdate(self) -> date | None:
+        return date_in(self.day) if self.is_used.isChecked() else None

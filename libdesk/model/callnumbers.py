@@ -156,16 +156,18 @@ def _classed(found: re.Match[str]) -> str:
 def _cutters(text: str) -> str:
     """A cutter's digits are a decimal fraction; dates and volumes are whole numbers."""
     key = ""
-    for part in re.finditer(_PARTS, re.sub(_UNDOTTED_VOLUME, lambda found: f"{found[1]}.", text)):
-        if part["number"]:
-            key += f" {_number(part['number'])}{part['suffix'] or ''}"
-        elif part["work"]:
+    dotted = re.sub(_UNDOTTED_VOLUME, lambda found: f"{found[1]}.", text)
+    for caption, cutter, work, number, suffix, word in re.findall(_PARTS, dotted):
+        if number:
+            key += f" {_number(number)}{suffix}"
+        elif work:
             # K58s is a work by K58, so it files before the next author, K581.
-            key += f" {part['cutter']}!{part['work']}"
-        elif key.endswith((" V", " PT", " NO", " BD")) and (roman := _roman(part[0])):
+            key += f" {cutter}!{work}"
+        elif key.endswith((" V", " PT", " NO", " BD")) and word and (roman := _roman(word)):
             key += f" {roman}"
         else:
-            key += f" {_SAME_CAPTION.get(part[0], part[0])}"
+            whole = caption or cutter or word
+            key += f" {_SAME_CAPTION.get(whole, whole)}"
     return key
 
 

@@ -79,7 +79,7 @@ def test_real_exports_import_and_import_again(desk, load, pattern):
 def test_importing_again_updates_in_place(desk, load):
     load([book(1, "Colour", koha("A1", item_id=5), koha("A2"), koha("A3"))])
     first = items(title(desk, 1))
-    report = load([book(1, "Color theory", koha("B1", "Q2", 7), koha("A2", "Q2"))])
+    report = load([book(1, "Color theory", koha("B1", "Q2", 5), koha("A2", "Q2"))])
     assert (report.updated, report.removed, stored(desk)) == (1, 1, (1, 1, 2))
     assert "was “Colour”" in report.problems[0].message
     assert [item.id for item in items(title(desk, 1))] == [item.id for item in first[:2]]

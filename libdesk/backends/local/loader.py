@@ -128,10 +128,11 @@ class LocalLoader:
         return notes
 
     def commit(self) -> None:
-        with self._batch():
-            self._titles.flush()
-            self._db.commit()
-        self._database.give_way()
+        if self._db.in_transaction:
+            with self._database.explained():
+                self._titles.flush()
+                self._db.commit()
+            self._database.give_way()
 
     def finish(self, report: Report) -> list[str]:
         self._build_indexes()

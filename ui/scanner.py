@@ -61,7 +61,10 @@ class ScanCatcher(InputFilter):
             return bool(self._held) or (self._suffix_at is not None and _is_suffix(event))
         if event.type() == _PRESS:
             return self._pressed(widget, event)
-        if not (_is_printable(event) or _is_suffix(event)):
+        if _is_suffix(event):
+            # An open drop-down takes Enter as soon as it is offered as a shortcut.
+            return self._awaits_suffix() or self._follows_suffix(event.timestamp())
+        if not _is_printable(event):
             self.flush()
         return False
 
@@ -96,14 +99,20 @@ class ScanCatcher(InputFilter):
         return True
 
     def _suffix(self, now: int) -> bool:
-        if self._is_burst(_SHORTEST_WITH_SUFFIX if _takes_text(self._target) else 1):
+        if self._awaits_suffix():
             self._end(is_scan=True)
-        elif self._suffix_at is None or not 0 <= now - self._suffix_at <= self._gap * _PATIENCE:
+        elif not self._follows_suffix(now):
             self.flush()
             return False
         # Whatever else ends this scan, such as the LF of CR LF, belongs to it too.
         self._suffix_at = now
         return True
+
+    def _awaits_suffix(self) -> bool:
+        return self._is_burst(_SHORTEST_WITH_SUFFIX if _takes_text(self._target) else 1)
+
+    def _follows_suffix(self, now: int) -> bool:
+        return self._suffix_at is not None and 0 <= now - self._suffix_at <= self._gap * _PATIENCE
 
     def _patience(self) -> int:
         return round(self._gap * (_PATIENCE if len(self._text) > 1 else 1))

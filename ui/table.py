@@ -155,7 +155,7 @@ class Table(QTableView, Generic[T]):
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         if event.size().width() != event.oldSize().width():
-            self._widths.share_out()
+            self._widths.share_out(event.size().width())
         if event.size().height() < event.oldSize().height() and self.currentIndex().isValid():
             self.scrollTo(self.currentIndex())
 
@@ -179,13 +179,13 @@ class Widths(QObject):
         self._is_sharing = False
         header.sectionResized.connect(self._note)
 
-    def share_out(self) -> None:
+    def share_out(self, width: int) -> None:
         shares = chosen_shares.get(self._view.accessibleName(), [])
         if len(shares) != len(self._shares) or min(shares) < 1:
             shares = self._shares
         self._is_sharing = True
         for number, share in enumerate(shares):
-            self._header.resizeSection(number, self._header.width() * share // sum(shares))
+            self._header.resizeSection(number, width * share // sum(shares))
         self._is_sharing = False
 
     def _note(self, number: int) -> None:

@@ -175,3 +175,28 @@ def test_pasting_a_list(window, qtbot, settle, in_field):
         window.header.banner.verdict.advice
         == "2 found, 1 not found. Look at the 2 marked in the list."
     )
+
+
+def test_the_list_still_fits_its_width_when_it_gets_a_scroll_bar(window, scan):
+    table = window.scan_page.table
+    scan(window, "A0000").open_page(window.pages.search)
+    scan(window, *(f"A{number:04}" for number in range(14))).open_page(window.scan_page)
+    scan(window, "A0014")
+    assert table.verticalScrollBar().isVisible()
+    # The last column stretches, but never to less than it was given.
+    given = [table.viewport().width() * share // 113 for share in table.rows.columns.values()]
+    assert [table.columnWidth(n) for n in range(5)] == given[:5]
+    assert not table.horizontalScrollBar().isVisible()
+
+
+def test_a_scans_enter_does_not_choose_from_a_drop_down(window):
+    box = QComboBox(window)
+    box.addItems(["First", "Second"])
+    box.show()
+    box.showPopup()
+    box.view().setCurrentIndex(box.model().index(1, 0))
+    # Unlike `keyboard`, QTest offers each key as a shortcut first, which is when a list acts on it.
+    QTest.keyClicks(box.view(), "1234")
+    QTest.keyClick(box.view(), Qt.Key.Key_Return)
+    box.hidePopup()
+    assert (listed(window), box.currentIndex()) == (["1234"], 0)

@@ -95,3 +95,22 @@ def test_books_are_found_without_grants_on_patrons(remote, voyager):
         remote.scanning.answer(remote.scanning.arrived([EMMA])[0])[0].verdict.word
         == "Hold requested"
     )
+
+
+def test_call_slips_in_error_or_passed_on_are_shown_but_not_pulled(remote, voyager):
+    for status in (1, 8, 9):
+        slip = {"call_slip_id": status, "bib_id": 100001, "patron_id": 1, "status": status}
+        voyager.add("CALL_SLIP", **slip, item_enum="v.3", item_year="1956")
+    assert [(r.id, r.volume) for r in remote.pulling.pull_list()] == [("C1", "v.3 1956")]
+    assert {r.id: r.detail for r in remote.patrons.requests(remote.patrons.search(ADA)[0])} == {
+        "C1": "",
+        "C8": "Voyager reports an error",
+        "C9": "passed on to another library",
+    }
+
+
+def test_demerits_are_not_fines(remote, voyager):
+    for kind, cents in ((1, 250), (9, 300), (10, 400)):
+        voyager.add("FINE_FEE", patron_id=4, fine_fee_type=kind, fine_fee_balance=cents)
+    fines = remote.patrons.account(remote.patrons.search("dara")[0]).fines
+    assert [f"{fine.amount:.2f}" for fine in fines] == ["2.50"]

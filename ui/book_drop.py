@@ -2,10 +2,10 @@
 
 from datetime import date
 
-from PySide6.QtCore import QDate, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from .fields import date_edit, date_in
+from .fields import date_edit, date_in, qt_date
 from .widgets import row
 
 
@@ -15,7 +15,7 @@ class BookDrop(QWidget):
     def __init__(self, today: date) -> None:
         super().__init__()
         self.is_used, self.day = QCheckBox("&Returned on"), date_edit("Returned on")
-        self.day.setMaximumDate(QDate(today.year, today.month, today.day))
+        self.day.setMaximumDate(qt_date(today))
         self.day.setDate(self.day.maximumDate().addDays(-1))
         self.day.setEnabled(False)
         self.setLayout(row(self.is_used, self.day))

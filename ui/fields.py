@@ -36,6 +36,10 @@ def date_edit(name: str) -> QDateEdit:
     return made
 
 
+def qt_date(when: date) -> QDate:
+    return QDate(when.year, when.month, when.day)
+
+
 def date_in(field: QDateEdit) -> date:
     return date(field.date().year(), field.date().month(), field.date().day())
 

@@ -32,7 +32,7 @@ class InputFilter(QObject):
 
     def takes(self, widget: QWidget, event: QKeyEvent) -> bool:
         """Whether the widget is not to get this key."""
-        return False
+        raise NotImplementedError
 
     def stop(self) -> None:
         self._is_on = False
@@ -51,12 +51,16 @@ class InputFilter(QObject):
         return False
 
     def _follow(self) -> None:
-        app = self._app
-        places = (app.focusWindow(), app.focusWidget() or app.activeWindow())
-        wanted: list[QObject] = [app] if app.activePopupWidget() else list(filter(None, places))
-        if (wanted := wanted * self._is_on) != self._watched:
+        wanted = self._receivers() if self._is_on else []
+        if wanted != self._watched:
             for old in filter(isValid, self._watched):
                 old.removeEventFilter(self)
             for new in wanted:
                 new.installEventFilter(self)
             self._watched = wanted
+
+    def _receivers(self) -> list[QObject]:
+        app = self._app
+        if app.activePopupWidget():
+            return [app]
+        return list(filter(None, (app.focusWindow(), app.focusWidget() or app.activeWindow())))

@@ -4,12 +4,11 @@ from dataclasses import replace
 from datetime import timedelta
 from functools import partial
 
-from PySide6.QtCore import QDate
 from PySide6.QtWidgets import QCheckBox, QDialog, QFormLayout, QWidget
 
 from libdesk.model.patrons import Patron
 
-from .fields import date_edit, date_in, line_edit
+from .fields import date_edit, date_in, line_edit, qt_date
 from .scanner import TAKES_SCANS
 from .session import Session
 from .widgets import STRETCH, button, label, row
@@ -51,7 +50,7 @@ class PatronEditor(QDialog):
         for name, field in self.fields.items():
             field.setText(getattr(patron, name))
         expires = patron.expires or self._session.desk.now.today() + timedelta(365)
-        self.expires.setDate(QDate(expires.year, expires.month, expires.day))
+        self.expires.setDate(qt_date(expires))
         self.does_expire.setChecked(bool(patron.expires))
         self.expires.setEnabled(bool(patron.expires))
         self.note.setText(" ".join(patron.notes))

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QDate
 from PySide6.QtWidgets import QButtonGroup, QDialog, QFormLayout, QGridLayout, QRadioButton, QWidget
 
 from libdesk.model.outbox import Delivery, Letter
@@ -14,7 +13,7 @@ from libdesk.model.text import joined
 from libdesk.services.requesting import DATED_KINDS, Offer, Wanted
 
 from .dialogs import keep_verdict_in_sight
-from .fields import choice_box, date_edit, date_in, fill_choices, line_edit
+from .fields import choice_box, date_edit, date_in, fill_choices, line_edit, qt_date
 from .patron_picker import PatronPicker
 from .session import Session
 from .theme import LARGE
@@ -155,9 +154,7 @@ class RequestForm(QDialog):
         self._offer = offer
         if not self._has_date:
             self._has_date = True
-            self.needed_by.setDate(
-                QDate(offer.needed_by.year, offer.needed_by.month, offer.needed_by.day)
-            )
+            self.needed_by.setDate(qt_date(offer.needed_by))
         fill_choices(self.library, offer.options.libraries)
         self._offer_scopes(offer.options)
 

@@ -46,7 +46,7 @@ def write(
     titles: TitleWriter,
     copies: CopyWriter,
 ) -> None:
-    title_key = db.execute("SELECT coalesce(max(id), 0) FROM titles").fetchone()[0]
+    title_key = rows.last_title_key(db)
     used = dict(db.execute("SELECT name, seq FROM sqlite_sequence").fetchall())
     holding_key, item_key = used.get("holdings", 0), used.get("items", 0)
     new: dict[str, list[Values]] = {table: [] for table in _COLUMNS}

@@ -50,6 +50,7 @@ class LocalLoader:
             db.execute("CREATE TEMP TABLE revisited (title_id INTEGER PRIMARY KEY, depth INTEGER)")
             db.execute("PRAGMA cache_size = -24000")
             # Each commit adds a segment. The more are merged at once, the less often a word is.
+            # These stay in the file, in place of the schema's first value.
             merging = [("automerge", 16), ("crisismerge", 32)]
             db.executemany("INSERT INTO words (words, rank) VALUES (?, ?)", merging)
         self._db = db
@@ -162,8 +163,7 @@ class LocalLoader:
 
     def _is_mostly_new(self) -> bool:
         added = self._titles.written - self._titles.updated
-        size = self._db.execute("SELECT coalesce(max(id), 0) FROM titles").fetchone()[0]
-        return bool(added >= max(MANY_TITLES, size / 2))
+        return added >= max(MANY_TITLES, rows.last_title_key(self._db) / 2)
 
     def _build_indexes(self) -> None:
         if self._late and self._is_adding:

@@ -49,6 +49,11 @@ def column(db: sqlite3.Connection, sql: str, *values: object) -> list[int]:
     return [row[0] for row in db.execute(sql, values)]
 
 
+def last_title_key(db: sqlite3.Connection) -> int:
+    """Also a quick measure of the library's size."""
+    return column(db, "SELECT coalesce(max(id), 0) FROM titles")[0]
+
+
 def listed(values: Iterable[object]) -> str:
     return json.dumps(list(values))
 

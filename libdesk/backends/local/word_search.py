@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ...model.search import Query
 from ...model.text import fold, without_article
 from .database import Database
-from .rows import IN_LIST, LAST_CHARACTER, Filter, column, listed
+from .rows import IN_LIST, LAST_CHARACTER, Filter, column, last_title_key, listed
 
 TIER_SIZE = 200
 COUNTED_AT_ONCE = 100_000
@@ -36,7 +36,7 @@ class Term(NamedTuple):
 class WordSearch:
     def __init__(self, database: Database, query: Query, where: Filter) -> None:
         self._database, self._db = database, database.connection()
-        (self._size,) = column(self._db, "SELECT coalesce(max(id), 0) FROM titles")
+        self._size = last_title_key(self._db)
         self._where = where
         self._text = query.words or query.title
         self._main = _terms(self._text, "" if query.words else "title")

@@ -39,6 +39,8 @@ class LoanCapabilities:
     change_loans: bool = False
     """List all loans, give due dates, mark items lost or claimed returned, and send them home."""
     keep_fees: bool = False
+    take_payments: bool = False
+    """It takes a payment towards the patron's balance, whether or not it keeps the fees."""
     count_uses: bool = False
     works_offline: bool = False
     """Loans and returns go through the outbox, where they wait while the server is away."""

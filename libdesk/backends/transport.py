@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import urlsplit
 
-from libdesk.model.errors import BadInput, OutcomeUnknown, Unreachable
+from libdesk.model.errors import BadInput, DeskError, OutcomeUnknown, ServerFault, Unreachable
 
 if TYPE_CHECKING:
     import requests
@@ -27,7 +27,15 @@ class Response:
     location: str = ""
 
 
-class _Passing(Unreachable):
+class FailedReply(Unreachable):
+    """The server was reached, but gave no usable reply. `said` is its own account of that."""
+
+    def __init__(self, message: str, said: str = "") -> None:
+        super().__init__(message)
+        self.said = said
+
+
+class _Passing(FailedReply):
     """Trouble that may be gone in a moment."""
 
 
@@ -89,6 +97,23 @@ class Transport:
                 raise
             raise OutcomeUnknown(f"The answer from {self.server} was lost.") from None
 
+    @contextmanager
+    def telling_faults(self, what: str, other_read: Callable[[], object]) -> Iterator[None]:
+        """Turns a FailedReply into a ServerFault if the server still answers `other_read`.
+
+        A timeout stays an outage, since asking again would double the wait.
+        """
+        try:
+            yield
+        except FailedReply as error:
+            if _never_connected(error.__cause__) or not _succeeds(other_read):
+                raise
+            said = f" ({error.said.rstrip('.')})" if error.said else ""
+            raise ServerFault(
+                f"{self.server} failed on {what}{said}, though it answers other requests. "
+                "If it does so again, tell its administrator."
+            ) from None
+
     def close(self) -> None:
         while self._sessions:
             self._sessions.popitem()[1].close()
@@ -126,7 +151,7 @@ class Transport:
             status = reply.status_code
             if reply.is_redirect:
                 if "error" in reply.headers["Location"].lower():
-                    raise Unreachable(f"{self.server} sent its error page. Try again later.")
+                    raise FailedReply(f"{self.server} sent its error page. Try again later.")
                 raise Unreachable(f"{self.server} has moved. Put its new address in the settings.")
             body = bytearray()
             while chunk := reply.raw.read1(1 << 16, decode_content=True):
@@ -138,8 +163,9 @@ class Transport:
             headers = (reply.headers.get(name, "") for name in ("ETag", "Location"))
             answer = Response(status, bytes(body), *headers)
             if status >= 500 and not is_answer(answer):
-                kind = _Passing if status in _PASSING_TROUBLE else Unreachable
-                raise kind(f"{self.server} is failing (HTTP {status}). Try again later.")
+                kind = _Passing if status in _PASSING_TROUBLE else FailedReply
+                said = f"HTTP {status}"
+                raise kind(f"{self.server} is failing ({said}). Try again later.", said)
             return answer
 
     @contextmanager
@@ -172,7 +198,19 @@ def _new_session() -> "requests.Session":
     """requests takes 100 ms to load, so the first call's thread loads it, and not the window's."""
     import requests
 
-    return requests.Session()
+    session = requests.Session()
+    # With no auth of its own, a session sends a password from .netrc as the Authorization header.
+    # Turning off trust_env would stop that too, but would lose the environment's proxies.
+    session.auth = lambda request: request
+    return session
+
+
+def _succeeds(read: Callable[[], object]) -> bool:
+    try:
+        read()
+    except DeskError:
+        return False
+    return True
 
 
 def _never_connected(cause: BaseException | None) -> bool:

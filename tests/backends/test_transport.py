@@ -4,10 +4,11 @@ import time
 from contextlib import closing
 
 import pytest
+import requests
 import trustme
 
 from libdesk.backends.transport import Transport
-from libdesk.model.errors import BadInput, Unreachable
+from libdesk.model.errors import BadInput, ServerFault, Unreachable
 from tests.standins import web
 
 
@@ -67,3 +68,58 @@ def test_tls_is_verified_and_a_private_ca_can_be_named(tmp_path):
     with pytest.raises(BadInput, match="ca_file"):
         read(lambda request: request.reply("fine"), tls=context)
     assert read(lambda request: request.reply("fine"), tls=context, ca_file=ca_file).body == b"fine"
+
+
+@pytest.mark.parametrize("entry", ["default", "machine 127.0.0.1"])
+@pytest.mark.parametrize("own", [None, "Bearer ours"])
+def test_netrc_neither_adds_nor_replaces_a_password(tmp_path, monkeypatch, entry, own):
+    (netrc := tmp_path / "netrc").write_text(f"{entry} login someone password made-up\n")
+    monkeypatch.setenv("NETRC", str(netrc))
+    with web.scripted(lambda request: request.reply(str(request.headers["Authorization"]))) as port:
+        url = f"http://127.0.0.1:{port}/"
+        assert requests.get(url, timeout=10).text.startswith("Basic ")
+        with closing(Transport("It", url, 10)) as transport:
+            for call in (transport.fetch, transport.once, transport.send):
+                assert call("GET", headers={"Authorization": own}).body.decode() == str(own)
+            assert transport.once("GET", auth=("a", "b")).body == b"Basic YTpi"
+
+
+def test_the_environments_proxy_is_used(monkeypatch):
+    def proxy(request):
+        request.reply(f"{request.path} {request.headers['Proxy-Authorization']}")
+
+    with web.scripted(proxy) as proxy_port, web.scripted(lambda r: r.reply("direct")) as port:
+        for name in ("no_proxy", "NO_PROXY"):
+            monkeypatch.delenv(name, raising=False)
+        monkeypatch.setenv("http_proxy", f"http://a:b@127.0.0.1:{proxy_port}")
+        url = f"http://127.0.0.1:{port}/base"
+        with closing(Transport("It", url, 10)) as transport:
+            assert transport.read("path", {}).body.decode() == f"{url}/path Basic YTpi"
+
+
+@pytest.mark.parametrize(
+    ("trouble", "others_work", "expected", "others_asked"),
+    [
+        (lambda request: request.reply("", 500), True, ServerFault, 1),
+        (lambda request: None, True, ServerFault, 1),
+        (lambda request: request.reply("", 500), False, Unreachable, 1),
+        (lambda request: time.sleep(1.5), True, Unreachable, 0),
+    ],
+)
+def test_one_requests_failure_is_told_from_an_outage(trouble, others_work, expected, others_asked):
+    others = []
+
+    def handler(request):
+        if request.path == "/bad":
+            return trouble(request)
+        others.append(request.path)
+        return request.reply("", 200 if others_work else 500)
+
+    with (
+        web.scripted(handler) as port,
+        closing(Transport("It", f"http://127.0.0.1:{port}", 1)) as transport,
+        pytest.raises(expected),
+        transport.telling_faults("this record", lambda: transport.read("other", {})),
+    ):
+        transport.read("bad", {})
+    assert len(others) == others_asked

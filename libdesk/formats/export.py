@@ -1,12 +1,13 @@
 """Writing tables that a spreadsheet shows as text and never runs."""
 
 import csv
+import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import chain
 from pathlib import Path
 
-from libdesk.model.errors import BadInput
+from libdesk.model.errors import BadInput, Refused
 from libdesk.model.text import NOT_IN_XML
 
 from . import drafts
@@ -45,6 +46,14 @@ def replacing(path: Path, *, is_private: bool = False) -> Iterator[Path]:
             f"{path} cannot be written: {error.strerror}. "
             "Close it if another program has it open, or choose another place."
         ) from None
+
+
+def keep_existing(path: Path, trouble: str) -> None:
+    """Call it before saving what was only partly read: that may make a file, but replace none."""
+    if os.path.lexists(path):
+        raise Refused(
+            f"{trouble} So {path.name} was left as it is. Try again, or save under a new name."
+        )
 
 
 def make_folder(path: Path) -> None:

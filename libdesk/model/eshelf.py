@@ -98,6 +98,8 @@ class SavedRecords:
     records: tuple[Saved, ...] = ()
     warnings: tuple[str, ...] = ()
     has_more: bool = False
+    is_whole: bool = True
+    """False if the answer was damaged, or lacks some of what was asked for."""
 
 
 def entry_numbers(text: str) -> list[int]:

@@ -53,8 +53,12 @@ class OpenShelf:
             if len(whole.records) >= MOST_ENTRIES:
                 raise Refused(f"The folder has over {MOST_ENTRIES:,} records. Name some entries.")
             page = self.page(folder, len(whole.records) + 1, view, 2 * PAGE_SIZE)
-            warnings = tuple(dict.fromkeys(whole.warnings + page.warnings))
-            whole = replace(page, records=whole.records + page.records, warnings=warnings)
+            whole = replace(
+                page,
+                records=whole.records + page.records,
+                warnings=tuple(dict.fromkeys(whole.warnings + page.warnings)),
+                is_whole=whole.is_whole and page.is_whole,
+            )
         return whole
 
     def export(self, folder: str, view: View, path: Path, entries: str = "") -> SavedRecords:
@@ -62,6 +66,13 @@ class OpenShelf:
         if path.suffix.lower() not in EXPORTS:
             raise BadInput(f"End the name {path.name} in one of {', '.join(EXPORTS)}.")
         batch = self.records(folder, view, entries)
+        if entries.strip() and not batch.records:
+            raise Refused("The folder has no such entries, so nothing was saved.")
+        if not batch.is_whole:
+            trouble = " ".join(batch.warnings)
+            if not any(saved.record.fields for saved in batch.records):
+                raise Refused(f"{trouble} Nothing was saved.")
+            export.keep_existing(path, trouble)
         _write(path, batch.records)
         return batch
 

@@ -45,6 +45,10 @@ class MetaLib:
         self.expired = set()
         self.canned = None
         self.gives_counts = True
+        self.canned_status = 200
+        self.canned_from_entry = 1
+        self.refuses_past_the_end = True
+        self.most_in_a_reply = 1000
 
     @staticmethod
     def settings(port):
@@ -60,8 +64,9 @@ class MetaLib:
         (operation,) = etree.fromstring(parse_qs(request.body.decode())["xml"][0].encode())
         self.calls.append(operation)
         name = operation.tag.removesuffix("_request")
-        if self.canned and name != "login":
-            return request.reply(self.canned)
+        first = int(operation.findtext("folder_entry", "1")[:9])
+        if self.canned and name != "login" and first >= self.canned_from_entry:
+            return request.reply(self.canned, self.canned_status)
         try:
             body = getattr(self, name)(operation)
         except Fault as fault:
@@ -101,8 +106,9 @@ class MetaLib:
             numbers = [int(each) for each in entries.split(",")]
         else:
             raise Fault(6000)
-        if max(numbers) > len(self.folders[name]):
-            raise Fault(2032)
+        if max(numbers) > len(self.folders[name]) and self.refuses_past_the_end:
+            return warning + error(2032)
+        numbers = [n for n in numbers if n <= len(self.folders[name])][: self.most_in_a_reply]
         if asked.findtext("view", "full") not in ("full", "brief", "customize"):
             raise Fault(6028)
         write = _original if asked.findtext("format") == "original-marc" else _record

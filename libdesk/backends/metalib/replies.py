@@ -13,9 +13,12 @@ from libdesk.formats.decoding import from_either
 from libdesk.formats.marc import iso2709, marcxml
 from libdesk.model.catalog.marc import Field, MarcRecord
 from libdesk.model.eshelf import Folder
+from libdesk.model.text import joined
 
 DAMAGED = "MetaLib's answer was damaged, and parts of it may be missing here."
 UNREADABLE = "An entry came in a form that libdesk cannot read. Try the format “marc”."
+NO_CODE = -1
+_ERRORS = ("global_error", "local_error")
 # The ">" that ends a record's start tag can stand inside its last attribute.
 _MISPLACED_END = re.compile(r'(<record\b[^<>]*="[^"<>]*)>([^"<>]*")(?=\s*<)')
 _OPEN_URL = re.compile(r"<openURL>(.*?)(?:</openURL>|(?=</record>))", re.S)
@@ -33,11 +36,22 @@ class XReply:
 
     def errors(self) -> dict[int, str]:
         """Codes can be padded with zeros, and an answer can have several."""
-        return {
-            int(code): xml.text_at(parent, "error_text")
-            for parent in self.root.iter()
-            if (code := xml.text_at(parent, "error_code")).isdecimal() and len(code) < 10
-        }
+        found = {}
+        for parent in self.root.iter():
+            code, text = xml.text_at(parent, "error_code"), xml.text_at(parent, "error_text")
+            if re.fullmatch("[0-9]{1,9}", code):
+                found[int(code)] = text
+            elif code or text or (xml.name_of(parent) in _ERRORS and _words(parent)):
+                found[NO_CODE] = joined(code, text) or _words(parent)
+        return found
+
+    def lists_nothing(self, operation: str) -> bool:
+        """Whether it is a whole answer to that operation, with no content but a count of none."""
+        response = self.root.find(f"{{*}}{operation.removesuffix('_request')}_response")
+        if response is None or not self.is_whole:
+            return False
+        parts = (each for each in response if xml.name_of(each) not in (*_ERRORS, "session_id"))
+        return not any(each.attrib or _words(each).strip("0 ") for each in parts)
 
     def folders(self) -> list[Folder]:
         """The names of the elements round a folder's name are not published."""
@@ -75,6 +89,10 @@ def parse(body: bytes) -> XReply:
     if xml.name_of(answer.root) != "x_server_response":
         raise ValueError("another kind of document")
     return answer
+
+
+def _words(element: xml.Element) -> str:
+    return " ".join(" ".join(map(str, element.itertext())).split())
 
 
 def _encoded(found: re.Match[bytes]) -> bytes:

@@ -7,7 +7,7 @@ import pytest
 
 from libdesk.backends.metalib import replies
 from libdesk.backends.metalib.client import MESSAGES
-from libdesk.model.errors import Refused
+from libdesk.model.errors import Refused, ServerFault, Unreachable
 from libdesk.model.eshelf import Owner, View
 from tests.standins.metalib import MetaLib, article, error, reply
 from tests.support import book, real
@@ -196,3 +196,106 @@ def test_do_we_have_it(metalib, command, saved):
     metalib.folders["frog"].append(article(2, issn="0022-4790"))
     records = command("eshelf", "have", "frog", *ADA)[1]["records"]
     assert [record["title_ids"] for record in records] == [["7"], []]
+
+
+def response(body, name="retrieve_eshelf_folder_records"):
+    return reply(f"<{name}_response>{body}</{name}_response>")
+
+
+TITLED = '<record><datafield tag="245"><subfield code="a">Frogs</subfield></datafield></record>'
+NOTHING_READ = {
+    "bad handle": (response(error(6061)), 1),
+    "odd handle": (response(error(6062)), 1),
+    "bad handle, and empty": (response(error(6061) + error(2036)), 1),
+    "bad handle, and past the end": (response(error(6061) + error(2032)), 1),
+    "another warning": (response(error(6022)), 1),
+    "an error with no code": (response("<local_error>Disk full</local_error>"), 1),
+    "no word of why": (response(""), 3),
+    "unknown elements": (response("<document>Frogs</document>"), 3),
+    "cut off": ("<x_server_response><retrieve_eshelf_folder_records_response><rec", 3),
+    "unreadable records": (response("<record>?</record>"), 1),
+}
+
+
+@pytest.mark.parametrize("case", NOTHING_READ)
+def test_a_failed_read_neither_makes_nor_replaces_a_file(metalib, command, saved, tmp_path, case):
+    metalib.canned, expected = NOTHING_READ[case]
+    for name in ("old.ris", "old.mrc", "old.xml", "old.csv", "old.xlsx"):
+        assert command("eshelf", "export", "Basket", saved("good", name), *ADA)[0] == expected
+        assert (tmp_path / name).read_text() == "good"
+    assert command("eshelf", "export", "Basket", tmp_path / "new.ris", *ADA)[0] == expected
+    assert not (tmp_path / "new.ris").exists()
+
+
+def test_a_handle_that_lapses_midway_does_not_end_the_folder(metalib, command, saved):
+    metalib.canned, metalib.canned_from_entry = response(error(6061)), 51
+    status, answer, _ = command("eshelf", "export", "Basket", old := saved("good", "a.ris"), *ADA)
+    assert (status, answer["error"], old.read_text()) == (1, MESSAGES[6061], "good")
+
+
+def test_what_was_partly_read_goes_only_to_a_new_file(metalib, command, saved, tmp_path):
+    metalib.canned = response(TITLED + TITLED)[:-100]
+    status, answer, _ = command("eshelf", "export", "frog", old := saved("good", "a.ris"), *ADA)
+    assert (status, old.read_text()) == (1, "good")
+    assert "a.ris was left as it is" in answer["error"]
+    status, _, said = command("eshelf", "export", "frog", tmp_path / "b.ris", *ADA)
+    assert (status, replies.DAMAGED in said) == (0, True)
+    assert "TI  - Frogs" in (tmp_path / "b.ris").read_text()
+
+
+def test_only_a_folder_said_to_be_empty_is_saved_empty(metalib, command, saved):
+    old = saved("good", "a.ris")
+    command("eshelf", "create", "Ours")
+    assert command("eshelf", "export", "Ours", old, "--entries", "5-9")[0] == 1
+    assert old.read_text() == "good"
+    assert command("eshelf", "export", "Empty", old, *ADA)[1]["exported"] == 0
+    assert old.read_text() == ""
+
+
+@pytest.mark.parametrize("refuses", [True, False])
+@pytest.mark.parametrize("most", [10, 50])
+def test_a_short_answer_is_not_taken_for_the_folders_end(metalib, shelf, refuses, most):
+    metalib.refuses_past_the_end, metalib.most_in_a_reply = refuses, most
+    found = shelf.records("Basket", View())
+    assert ([s.entry for s in found.records], found.warnings) == (list(range(1, 64)), ())
+    assert shelf.records("Basket", View(), "60-70").is_whole
+    named = shelf.records("Basket", View(), "1-20")
+    short = ("MetaLib sent only 10 of the 20 entries.",) if most == 10 else ()
+    assert (named.warnings, named.is_whole) == (short, not short)
+
+
+@pytest.mark.parametrize("count", [1, 3])
+def test_a_server_that_ignores_entry_numbers_is_read_once(metalib, shelf, count):
+    metalib.canned = response(TITLED * count)
+    assert len(shelf.records("Basket", View()).records) == count
+
+
+@pytest.mark.parametrize(
+    ("body", "status"),
+    [
+        ("", 0),
+        ("<no_folders>000000000</no_folders><session_id>S</session_id>", 0),
+        (error(2114), 0),
+        (error(6061), 1),
+        ("<basket><name>Frogs</name></basket>", 3),
+        ('<basket name="Frogs"/>', 3),
+    ],
+)
+def test_no_folders_is_said_only_when_metalib_says_it(metalib, command, body, status):
+    metalib.canned = response(body, "retrieve_eshelf_folders")
+    assert command("eshelf", "folders", *ADA)[0] == status
+
+
+def test_a_failure_on_one_folder_is_no_outage(metalib, shelf):
+    metalib.canned, metalib.canned_status = "<html>Internal error</html>", 500
+    with pytest.raises(ServerFault, match=r"failed on this folder \(HTTP 500\)"):
+        shelf.records("Basket", View())
+    metalib.relay.stop()
+    with pytest.raises(Unreachable):
+        shelf.records("Basket", View())
+
+
+def test_a_failed_login_is_in_the_servers_words(metalib, shelf):
+    metalib.login = lambda asked: error(2038).replace("/>", ">Licence expired</error_text>")
+    with pytest.raises(Refused, match=r"opened no session\. MetaLib says: Licence expired"):
+        shelf.listed()

@@ -168,7 +168,7 @@ def _delete(context: Context) -> Reply:
 def _save(context: Context) -> Reply:
     args, desk = context.args, context.desk()
     if args.hollis:
-        is_new = desk.eshelves.save(args.folder, as_marc(source(context).details(args.hollis)[0]))
+        is_new = desk.eshelves.save(args.folder, as_marc(source(context).work(args.hollis)))
     else:
         match = desk.lookup.find(args.item or args.bib or "", By.BARCODE if args.item else By.BIB)
         if not match.titles:

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from libdesk.model.errors import BadInput, Refused
+from libdesk.model.errors import BadInput, Refused, ServerFault
 from libdesk.model.hours import WEEKDAYS, Hours, spans, weekly
 from libdesk.model.places import KINDS, Place
-from libdesk.model.text import day
+from libdesk.model.text import day, joined
 from libdesk.services.places import Places, listed_in, map_link, position_in
 
 from .command import Commands, Context, Reply, add, columns, warn
@@ -39,13 +39,21 @@ def register(commands: Commands) -> None:
 def _places(context: Context) -> Reply:
     args = context.args
     directory = context.desk().directories[-1 if args.local else 0]
-    found = [p for p in directory.listed() if args.type in (None, p.kind)]
+    listed, lack = directory.listed()
+    found = [place for place in listed if args.type in (None, place.kind)]
     if args.id is None:
-        return _reply(directory, directory.settled(found), whole=False)
-    found = [directory.details(place) for place in found if place.id == args.id]
+        return _reply(directory, directory.settled(found), lack, whole=False)
+    found = [place for place in found if place.id == args.id]
+    if not found and lack:
+        raise ServerFault(f"No place that could be listed has the id “{args.id}”. {lack}")
     if not found:
         raise Refused(f"No place has the id “{args.id}”. “libdesk places” lists them.")
-    return _reply(directory, found, whole=True)
+    for number, place in enumerate(found):
+        try:
+            found[number] = directory.details(place)
+        except ServerFault as fault:
+            lack = joined(lack, f"{place.name} is shown without its details. {fault}")
+    return _reply(directory, found, lack, whole=True)
 
 
 def _save(context: Context) -> Reply:
@@ -81,8 +89,8 @@ def _delete(context: Context) -> Reply:
     return Reply.done("The place is deleted.")
 
 
-def _reply(directory: Places, places: list[Place], *, whole: bool) -> Reply:
-    if notice := directory.staleness(places):
+def _reply(directory: Places, places: list[Place], lack: str = "", *, whole: bool) -> Reply:
+    if notice := joined(lack, directory.staleness(places)):
         warn(notice)
     lines = (
         [line for place in places for line in _lines(directory, place)]

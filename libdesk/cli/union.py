@@ -6,7 +6,7 @@ from typing import Any
 from libdesk.model.catalog.union import UnionQuery, Work
 from libdesk.model.errors import BadInput
 from libdesk.model.text import counted, joined
-from libdesk.services.catalog.union import AN_HOUR_OLD, NOTHING_OR_DOWN, UnionSearch
+from libdesk.services.catalog.union import AN_HOUR_OLD, NO_STOCK, NOTHING_OR_DOWN, UnionSearch
 
 from .command import Commands, Context, Exit, Reply, add, columns, group, warn
 
@@ -56,7 +56,7 @@ def _item(context: Context) -> Reply:
         *(f"{kind} {value}" for kind, value in work.identifiers),
         *work.links,
         *columns((s.institution, s.terms, s.words, "; ".join(s.call_numbers)) for s in stock),
-        AN_HOUR_OLD if stock else "No library is listed as having it.",
+        AN_HOUR_OLD if stock else NO_STOCK,
     )
     data = _data(work) | {"availability": [asdict(s) | {"message": s.words} for s in stock]}
     return Reply(data, filter(None, lines))
@@ -67,7 +67,8 @@ def _codes(context: Context) -> Reply:
     kinds = {"formats": codes.formats, "locations": codes.locations, "dates": codes.dates}
     return Reply(
         {kind: [{"code": c.id, "name": c.name} for c in each] for kind, each in kinds.items()},
-        columns((kind, *choice) for kind, each in kinds.items() for choice in each),
+        columns((kind, *choice) for kind, each in kinds.items() for choice in each)
+        or [f"It lists no codes. {NOTHING_OR_DOWN}"],
     )
 
 

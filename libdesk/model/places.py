@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from typing import NamedTuple
 
+from .errors import ServerFault
 from .hours import WEEKDAYS, Hours
 from .merging import Conflict, Fields, differences, merged
 
@@ -43,6 +45,20 @@ class Place:
     """Whether there are details still to fetch."""
     as_of: datetime | None = None
     """When it was fetched, if the server is down and this comes from the cache."""
+
+
+class PlaceList(NamedTuple):
+    places: list[Place]
+    lack: str = ""
+    """In words, what could not be listed."""
+
+
+class PartlyListed(ServerFault):
+    """A directory could give only some of its places."""
+
+    def __init__(self, lack: str, places: list[Place]) -> None:
+        super().__init__(lack)
+        self.places = places
 
 
 def position(latitude: str, longitude: str) -> tuple[float, float] | None:

@@ -6,10 +6,10 @@ from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from urllib.parse import urlencode
 
-from libdesk.model.errors import BadInput, Refused, Unreachable
+from libdesk.model.errors import BadInput, Refused, ServerFault, Unreachable
 from libdesk.model.hours import WEEKDAYS, is_closure, spans
 from libdesk.model.links import web_link
-from libdesk.model.places import Place, position
+from libdesk.model.places import PartlyListed, Place, PlaceList, position
 from libdesk.model.text import fold, moment
 from libdesk.ports.places import Directory, PlaceEditor
 
@@ -26,19 +26,29 @@ class Places:
         self.name = directory.name
         self.can_edit = editor is not None
 
-    def listed(self) -> list[Place]:
-        return sorted(self._directory.places(), key=lambda place: fold(place.name))
+    def listed(self) -> PlaceList:
+        try:
+            places, lack = self._directory.places(), ""
+        except PartlyListed as partly:
+            if not partly.places:
+                raise
+            places, lack = partly.places, str(partly)
+        return PlaceList(sorted(places, key=lambda place: fold(place.name)), lack)
 
     def settled(self, places: Sequence[Place]) -> list[Place]:
         """Fetches the details of each place whose brief record does not say if it is open."""
-        found = list(places)
+        found, stale_in_a_row = list(places), 0
         for number, place in enumerate(places):
             if place.is_brief and not place.as_of and self.is_open(place) is None:
                 try:
                     found[number] = self._directory.details(place, fresh=False)
+                except ServerFault:
+                    continue
                 except Unreachable:
                     break
-                if found[number].as_of:
+                # One kept copy may be that place's own fault. Two suggest that the server is down.
+                stale_in_a_row = stale_in_a_row + 1 if found[number].as_of else 0
+                if stale_in_a_row == 2:
                     break
         return found
 
@@ -46,7 +56,7 @@ class Places:
         """While the server is down, the brief record that was kept is better than nothing."""
         try:
             return self._directory.details(place)
-        except Unreachable:
+        except (Unreachable, ServerFault):
             if place.as_of:
                 return place
             raise

@@ -34,6 +34,8 @@ class Hollis:
         self.hours = {"0003": "9am - 5pm", "0007": "8am - 2am", "0009": None, "0011": "closed"}
         self.calls = []
         self.canned = None
+        self.answers = {}
+        """What to send instead, by command, or by command and id."""
 
     @staticmethod
     def settings(port):
@@ -46,6 +48,9 @@ class Hollis:
             return request.reply("<html>Not found</html>", 404)
         if self.canned:
             return self.canned(request)
+        for key in ((asked["command"], asked.get("id")), asked["command"]):
+            if key in self.answers:
+                return request.reply(json.dumps(self.answers[key]))
         answer = getattr(self, asked["command"], lambda asked: None)(asked)
         return request.reply(json.dumps(answer), Content_Type="text/html")
 

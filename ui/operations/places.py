@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from libdesk.model.merging import Conflict, or_conflict
-from libdesk.model.places import Place
+from libdesk.model.places import Place, PlaceList
 from libdesk.services.places import Places
 
 from .lanes import Lane
@@ -22,7 +22,7 @@ class PlaceOperations(Operations):
     def desk_code(self) -> str:
         return self._desk.place_code
 
-    def listed(self, directory: Places) -> Task[list[Place]]:
+    def listed(self, directory: Places) -> Task[PlaceList]:
         return self._read(directory.listed)
 
     def settled(self, directory: Places, places: Sequence[Place]) -> Task[list[Place]]:

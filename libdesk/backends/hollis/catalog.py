@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import astuple
 from datetime import timedelta
 
 from libdesk.model.catalog.union import Codes, Stock, UnionQuery, Work, Works
 from libdesk.model.checks import Check
-from libdesk.model.errors import Unreachable
+from libdesk.model.errors import ServerFault, Unreachable
 from libdesk.model.forms import Choice
 from libdesk.model.links import web_link
 from libdesk.model.text import counted
@@ -15,6 +16,7 @@ from libdesk.model.text import counted
 from .client import Data, HollisClient, mapping, mappings, number, text
 
 _CODES_LAST = timedelta(days=1)
+_USUAL_PAGE_SIZE = 25
 
 
 class HollisCatalog:
@@ -24,10 +26,18 @@ class HollisCatalog:
         self._client = client
 
     def codes(self) -> Codes:
-        def has_any(data: object) -> bool:
-            return _codes(data) != Codes()
+        kept = self._client.old("searchcodes", version="2")
+        known = _codes(kept.data) if kept else Codes()
 
-        return _codes(self._client.kept("searchcodes", has_any, _CODES_LAST, version="2").data)
+        def is_real(data: object) -> bool:
+            """The server works the years out itself, so they alone show nothing."""
+            codes = _codes(data)
+            has_lost = any(
+                old and not new for old, new in zip(astuple(known), astuple(codes), strict=True)
+            )
+            return bool(codes.formats or codes.locations) and not has_lost
+
+        return _codes(self._client.kept("searchcodes", is_real, _CODES_LAST, version="2").data)
 
     def search(self, query: UnionQuery, page: int) -> Works:
         # The server puts quotes round a title or author without escaping those inside.
@@ -46,6 +56,13 @@ class HollisCatalog:
         data = mapping(self._client.call("search", **given, page=str(page)))
         works = tuple(_work(item) for item in mappings(data.get("items")))
         total = number(data, "total") or len(works)
+        if not works and "total" not in data:
+            raise self._not_understood("the search")
+        if not works and total > (page - 1) * (number(data, "pagesize") or _USUAL_PAGE_SIZE):
+            raise ServerFault(
+                f"{self._client.server} found {counted(total, 'title')}, but sent none for "
+                f"page {page}. Try again later."
+            )
         return Works(total, works, bool(works) and (number(data, "end") or total) < total)
 
     def work(self, work_id: str) -> Work | None:
@@ -54,9 +71,11 @@ class HollisCatalog:
 
     def stock(self, work_id: str) -> list[Stock]:
         summary = mapping(self._client.call("itemavailabilitysummary", itemId=work_id))
+        if "institutions" not in summary:
+            raise self._not_understood("the question of who has it")
         shelves: dict[tuple[str, str, str], dict[str, None]] = {}
         # The counts stand without the call numbers.
-        with suppress(Unreachable):
+        with suppress(Unreachable, ServerFault):
             if mappings(summary.get("institutions")):
                 shelves = _shelves(mapping(self._client.call("itemavailability", itemId=work_id)))
         return [
@@ -82,6 +101,12 @@ class HollisCatalog:
             return f"It offers {formats} and {counted(len(codes.locations), 'location')}."
 
         yield Check.of("HOLLIS search", coded)
+
+    def _not_understood(self, what: str) -> ServerFault:
+        return ServerFault(
+            f"{self._client.server} gave no answer to {what} that libdesk can read. "
+            "Its catalogue may be down. Try again later."
+        )
 
 
 def _codes(data: object) -> Codes:

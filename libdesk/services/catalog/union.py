@@ -16,6 +16,7 @@ from .search import check_length
 
 NOTHING_OR_DOWN = "It also finds nothing while its catalogue is down."
 AN_HOUR_OLD = "Availability can be an hour old."
+NO_STOCK = f"No library is listed as having it. {NOTHING_OR_DOWN}"
 
 
 class UnionSearch:
@@ -41,8 +42,11 @@ class UnionSearch:
         return self._catalog.search(replace(query, language=language_code(query.language)), page)
 
     def details(self, work_id: str) -> tuple[Work, list[Stock]]:
+        return self.work(work_id), self._catalog.stock(work_id)
+
+    def work(self, work_id: str) -> Work:
         if work := self._catalog.work(work_id):
-            return work, self._catalog.stock(work_id)
+            return work
         raise Refused(f"{self.name} has no item {work_id}. {NOTHING_OR_DOWN}")
 
 

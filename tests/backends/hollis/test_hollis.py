@@ -2,6 +2,9 @@ from datetime import date
 
 import pytest
 
+from libdesk.model.catalog.union import UnionQuery
+from libdesk.model.errors import ServerFault, Unreachable
+
 
 @pytest.fixture
 def open_now(hollis, command, set_clock):
@@ -108,3 +111,88 @@ def test_an_item_and_its_availability(hollis, command):
     assert unknown["message"].startswith("Not known")
     command("eshelf", "save", "Cats", "--hollis", "000000001")
     assert command("eshelf", "records", "Cats")[1]["records"][0]["isbn"] == ["9780141439587"]
+
+
+def kinds(answer):
+    return {place["type"] for place in answer["places"]}
+
+
+@pytest.mark.parametrize(
+    ("failing", "sent", "left"),
+    [
+        ("archives", None, "library"),
+        ("archives", {"error": {"code": 1}}, "library"),
+        ("libraries", None, "archive"),
+        ("libraries", [], "archive"),
+    ],
+)
+def test_one_list_fails_and_the_other_is_shown(hollis, command, failing, sent, left):
+    hollis.answers[failing] = sent
+    status, answer, said = command("places")
+    assert (status, kinds(answer)) == (0, {left})
+    assert f"The {failing} are not listed" in answer["notice"] == said.strip()
+    assert command("places", "9")[0] == 3
+
+
+def test_having_no_archives_is_no_fault(hollis, command):
+    hollis.answers["archives"] = []
+    answer = command("places")[1]
+    assert (kinds(answer), answer["notice"]) == ({"library"}, None)
+
+
+def test_the_published_name_for_archives_is_tried_too(hollis, command):
+    hollis.answers = {"archives": None, "archive": hollis.archives({})}
+    answer = command("places")[1]
+    assert (kinds(answer), answer["notice"]) == ({"library", "archive"}, None)
+
+
+@pytest.mark.parametrize("blank", [[{}], [{"id": "0003", "name": ""}], {"error": {"code": 1}}])
+def test_a_blank_answer_never_replaces_the_kept_copy(hollis, command, blank):
+    names = [place["name"] for place in command("places")[1]["places"]]
+    hollis.answers = dict.fromkeys(("libraries", "archives", "libdetail", "archivedetail"), blank)
+    assert "copy kept on" in command("places")[1]["notice"]
+    hollis.relay.stop()
+    assert [place["name"] for place in command("places")[1]["places"]] == names
+
+
+@pytest.mark.parametrize("lost", [["locations"], ["formats", "locations"]])
+def test_codes_that_come_in_part_leave_the_kept_ones(hollis, command, set_clock, lost):
+    set_clock("2027-03-03T12:00+00:00")
+    whole = command("hollis", "codes")[1]
+    hollis.answers["searchcodes"] = hollis.searchcodes({}) | {kind: [] for kind in lost}
+    set_clock("2027-03-09T12:00+00:00")
+    assert command("hollis", "codes")[1] == whole
+
+
+@pytest.mark.parametrize("sent", [None, {"name": ""}])
+def test_one_places_failure_leaves_the_others_their_hours(hollis, open_now, command, sent):
+    hollis.answers["libdetail", "0011"] = sent
+    found = open_now("2027-03-03T12:00-05:00")
+    assert (found["Shut"], found["University Archives"]) == (None, True)
+    status, answer, _ = command("places", "0011")
+    assert (status, answer["places"][0]["address"]) == (0, "12 Quincy Street")
+    assert "Shut is shown without its details" in answer["notice"]
+
+
+@pytest.mark.parametrize("sent", [None, [], {"error": "x"}, {"total": "60", "items": []}])
+def test_a_failed_search_is_not_nothing_found(hollis, open_desk, sent):
+    hollis.answers["search"] = sent
+    union = open_desk().union
+    with pytest.raises(ServerFault):
+        union.search(UnionQuery("cats"))
+    hollis.relay.stop()
+    with pytest.raises(Unreachable):
+        union.search(UnionQuery("cats"))
+
+
+def test_a_page_past_the_end_is_no_fault(hollis, command):
+    status, answer, _ = command("search", "cats", "--source", "hollis", "--page", 4)
+    assert (status, answer["records"], answer["has_more"]) == (0, [], False)
+
+
+def test_availability_that_failed_is_not_given_as_none(hollis, command):
+    hollis.answers["itemavailability"] = None
+    assert command("hollis", "item", "1")[1]["availability"][0]["available"] == 1
+    hollis.answers["itemavailabilitysummary"] = []
+    assert command("hollis", "item", "1")[0] == 3
+    assert command("eshelf", "save", "Cats", "--hollis", "1")[0] == 0

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from libdesk.model.places import Place
+from libdesk.model.places import Place, PlaceList
 from libdesk.model.scans import Tone
 from libdesk.model.text import day, joined
 from libdesk.services.places import Places, map_link, matching
@@ -41,6 +41,7 @@ class PlacesPage(QWidget):
         self._places = places
         self._listing, self._opening = Latest(), Latest()
         self._all: list[Place] = []
+        self._lack = ""
         names = [each.name if not each.can_edit else "Our own" for each in places.directories]
         self.source = choice_box("Whose places", enumerate(names))
         hide_unless(self.source, len(names) > 1)
@@ -83,11 +84,15 @@ class PlacesPage(QWidget):
         if not self._all:
             self._show_nothing("Looking…", "")
 
-        def listed(found: list[Place]) -> None:
+        def listed(listing: PlaceList) -> None:
+            found, self._lack = listing
             self._show(found)
             self._listing.wait_for(self._places.settled(directory, found), self._show)
 
-        failed = partial(self._show_nothing, "The list could not be fetched")
+        def failed(reason: str) -> None:
+            self._lack = ""
+            self._show_nothing("The list could not be fetched", reason)
+
         self._listing.wait_for(self._places.listed(directory), listed, failed)
 
     @property
@@ -95,7 +100,7 @@ class PlacesPage(QWidget):
         return self._places.directories[self.source.currentIndex()]
 
     def _start_over(self) -> None:
-        self._all = []
+        self._all, self._lack = [], ""
         self.load()
 
     def _tick(self) -> None:
@@ -129,6 +134,7 @@ class PlacesPage(QWidget):
         self._body.setCurrentWidget(self.empty)
 
     def _say(self, notice: str) -> None:
+        notice = joined(self._lack, notice)
         self.notice.setText(notice)
         self.notice.setVisible(bool(notice))
 

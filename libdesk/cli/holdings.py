@@ -1,19 +1,21 @@
 """`copies`: holdings and their items. Its options and JSON keep OCLC's words, copy and piece."""
 
 import argparse
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 from libdesk.model.catalog.barcodes import plain
-from libdesk.model.catalog.editing import HoldingForm, HoldingRecord, ItemRecord
+from libdesk.model.catalog.editing import COST, HoldingForm, HoldingRecord, ItemRecord
 from libdesk.model.catalog.records import By
 from libdesk.model.errors import BadInput, Refused
 from libdesk.model.forms import Part, Row, Values
+from libdesk.model.money import decimals_of, to_units
 from libdesk.model.text import moment
-from libdesk.services.catalog.holdings import NO_HOLDING_EDITOR, HoldingService
+from libdesk.services.catalog.holdings import NO_HOLDING_EDITOR, HoldingService, shortfall
 
-from .command import Commands, Context, Exit, Reply, add, columns, group, whole_number
+from .command import Commands, Context, Exit, Reply, add, columns, group, warn, whole_number
 
 _SHORTCUTS = ("shelving_location", "holding_location", "call_number", "barcode", "title", "author")
 _SET_HELP = (
@@ -76,7 +78,11 @@ def _number(args: argparse.Namespace, *kinds: By) -> tuple[By, str] | None:
 def _find(context: Context) -> Reply:
     number = _number(context.args, By.BARCODE, By.OCLC, By.ISBN, By.BIB)
     assert number
-    return _reply(context, _holdings(context).find_all(*number).holdings)
+    found = _holdings(context).find_all(*number)
+    reply = _reply(context, found.holdings)
+    if notice := shortfall(found):
+        warn(notice)
+    return replace(reply, data=reply.data | {"notice": notice}) if notice else reply
 
 
 def _show(context: Context) -> Reply:
@@ -227,7 +233,15 @@ def _row(part: Part, text: str) -> Row:
     if len(cells) < len(part.cells) and part.cells[0].choices:
         cells.insert(0, next(iter(part.cells[0].choices)))
     cells += [""] * len(part.cells)
+    if part.name == COST.name:
+        cells[1] = _units(cells[0].strip(), cells[1].strip())
     return tuple(cell.code_for(each) for cell, each in zip(part.cells, cells, strict=False))
+
+
+def _units(currency: str, amount: str) -> str:
+    """A whole number is in cents already. With all its decimals, it is money."""
+    is_money = re.fullmatch(rf".*[.,][0-9]{{{decimals_of(currency)}}}", amount)
+    return (to_units(currency, amount) or amount) if is_money else amount
 
 
 def _merged(old: Values, new: Values) -> Values:

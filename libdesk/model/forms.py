@@ -1,7 +1,7 @@
 """The parts of a form, described once for its checks, its fields and the command line."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -59,8 +59,14 @@ class Part:
     required: bool = False
     is_set: bool = False
     """Its rows have no order, and each is added or removed on its own."""
+    is_automatic: bool = False
+    """The system fills it in when it is left empty."""
+    wording: Callable[[Row], str] | None = None
+    """For a row that reads otherwise than cell by cell."""
 
     def words(self, rows: tuple[Row, ...]) -> str:
+        if self.wording:
+            return "; ".join(map(self.wording, rows))
         return "; ".join(
             joined(*(c.choices.get(text, text) for c, text in zip(self.cells, row, strict=True)))
             for row in rows

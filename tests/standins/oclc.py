@@ -46,6 +46,9 @@ class Oclc:
         self.clock, self.lifetime, self.largest_page = 0, "1199", 10
         self.unknown_barcode_status = 500
         self.loses_answers = False
+        self.shows_what_it_stored = True
+        self.canned = {}
+        """A body and a status, for each request whose method and path hold that text."""
         self.store("101", etree.fromstring(SERIAL))
 
     @classmethod
@@ -75,13 +78,16 @@ class Oclc:
         url = urlsplit(request.path)
         if url.path == "/token":
             return self._token(request)
+        for text, answer in self.canned.items():
+            if text in f"{request.command} {request.path}":
+                return request.reply(*answer)
         if not url.path.startswith("/LHR"):
             return request.reply("<html><body>Not Found</body></html>", 404)
         if not self._is_authorised(request, url.query):
-            return request.reply(_error("Unauthorized"), 401)
+            return request.reply(error("Unauthorized"), 401)
         number = url.path.removeprefix("/LHR").strip("/")
         if number and number not in self.copies:
-            return request.reply(_error("No such copy"), 404)
+            return request.reply(error("No such copy"), 404)
         if request.command != "GET":
             return self._write(request, number)
         if number:
@@ -121,7 +127,7 @@ class Oclc:
             if any(each.text.split("/")[-1] == value for each in element.iter(COPY + name))
         ]
         if not hits and kind == "barcode":
-            return request.reply(_error("Unknown piece designation"), self.unknown_barcode_status)
+            return request.reply(error("Unknown piece designation"), self.unknown_barcode_status)
         first, size = int(query["startIndex"]), min(int(query["itemsPerPage"]), self.largest_page)
         assert first >= 1
         return request.reply(
@@ -134,19 +140,22 @@ class Oclc:
     def _write(self, request, number):
         self.writes.append((request.command, number, request.body.decode()))
         if number and request.headers["If-Match"] != self._etag(number):
-            return request.reply(_error("Changed"), 412)
+            return request.reply(error("Changed"), 412)
         if request.command == "DELETE":
             del self.copies[number]
             return None if self.loses_answers else request.reply("", 204)
         sent = copy.deepcopy(etree.fromstring(request.body).find(f"{{*}}content/{COPY}copy"))
         stamp = number and self.copies[number].findtext(f"{COPY}lastUpdateDate")
         if sent.findtext(f"{COPY}lastUpdateDate", "") != stamp:
-            return request.reply(_error("Wrong lastUpdateDate"), 409)
+            return request.reply(error("Wrong lastUpdateDate"), 409)
         for name, pattern in _RULES.items():
             if not all(re.fullmatch(pattern, each.text) for each in sent.iter(COPY + name)):
-                return request.reply(_error(f"Invalid {name}"), 400)
+                return request.reply(error(f"Invalid {name}"), 400)
+        if not all({"id", "sequence"} <= set(each.attrib) for each in sent.iter(COPY + "caption")):
+            return request.reply(error("A caption needs its id and sequence"), 400)
         self.store(number := number or str(500 + self.clock), sent)
-        return None if self.loses_answers else request.reply(self._entry(number), 201)
+        answer = self._entry(number) if self.shows_what_it_stored else ""
+        return None if self.loses_answers else request.reply(answer, 201)
 
     def _etag(self, number):
         return f'W/"{self.copies[number].findtext(f"{COPY}lastUpdateDate")}"'
@@ -156,7 +165,7 @@ class Oclc:
         return f'<entry xmlns="http://www.w3.org/2005/Atom"><title type="text"/>{content}</entry>'
 
 
-def _error(detail):
+def error(detail):
     return (
         '<error xmlns="http://worldcat.org/xmlschemas/response"><code type="http">WS-1</code>'
         f"<message>It failed.</message><detail>{detail}</detail></error>"

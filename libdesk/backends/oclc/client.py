@@ -7,20 +7,29 @@ from dataclasses import replace
 from typing import Any
 from urllib.parse import quote, urlencode
 
-from libdesk.backends.transport import Response, Transport
+from libdesk.backends.transport import FailedReply, Response, Transport
 from libdesk.formats import xml
 from libdesk.formats.decoding import from_either
 from libdesk.model.capabilities import HoldingCapabilities
 from libdesk.model.catalog.editing import FoundHoldings, HoldingForm, HoldingRecord
 from libdesk.model.catalog.records import By
 from libdesk.model.checks import Check
-from libdesk.model.errors import BadInput, OutcomeUnknown, Refused, Unreachable
+from libdesk.model.errors import (
+    BadInput,
+    DeskError,
+    OutcomeUnknown,
+    Refused,
+    ServerFault,
+    Unreachable,
+)
+from libdesk.model.text import counted
 
 from . import documents
 from .auth import Auth
 from .form import FORM
 
 _ATOM = "application/atom+xml"
+_NO_SUCH_BARCODE = {"q": "barcode:0", "startIndex": "1", "itemsPerPage": "1"}
 _CURES = {
     b"not found on wskey": "The key lacks the Collection Management API. Ask OCLC to add it.",
     b"no securitycontext": "OCLC knows no user for this key. Check principal_id in [oclc].",
@@ -46,29 +55,32 @@ class Oclc:
 
     def find(self, by: By, value: str, first: int, count: int) -> FoundHoldings:
         query = {"q": f"{by}:{value}", "startIndex": str(first), "itemsPerPage": str(count)}
-        root = self._parsed(self._read("", query))
+        root = self._document("", query, "this search")[0]
         found = [] if root is None else list(map(documents.record_of, documents.copies_in(root)))
-        total = "" if root is None else xml.text_at(root, "totalResults")
+        total = 0 if root is None else _total(root, first - 1 + len(found))
+        if total and not found and first == 1:
+            raise ServerFault(
+                f"{self._transport.server} found {counted(total, 'holding')}, but sent none that "
+                "libdesk can read. Try again, or look in WorldShare."
+            )
         bib = value if by is By.OCLC else ""
-        return FoundHoldings(
-            tuple(found),
-            int(total) if re.fullmatch("[0-9]{1,9}", total) else first - 1 + len(found),
-            bib,
-            bib and f"OCLC number {bib}",
-        )
+        return FoundHoldings(tuple(found), total, bib, bib and f"OCLC number {bib}")
 
     def get(self, holding_id: str) -> HoldingRecord | None:
         if not re.fullmatch(r"[A-Za-z0-9-]{1,60}", holding_id):
             raise BadInput(
                 f"“{holding_id}” is not the id of a holding. Find the holding to see its id."
             )
-        reply = self._read(holding_id, {})
-        root = self._parsed(reply)
+        root, version = self._document(holding_id, {}, f"holding {holding_id}")
         if root is None:
             return None
-        if not (copies := documents.copies_in(root)):
-            raise Unreachable(f"{self._transport.server} sent no holding. Check url in [oclc].")
-        return replace(documents.record_of(copies[0], reply.etag), id=holding_id)
+        for copy in documents.copies_in(root):
+            record = documents.record_of(copy, version)
+            if record.id.lower() in ("", holding_id.lower(), holding_id.lstrip("0")):
+                return replace(record, id=holding_id)
+        raise ServerFault(
+            f"{self._transport.server} did not send holding {holding_id}. Check url in [oclc]."
+        )
 
     def save(self, wanted: HoldingRecord, current: HoldingRecord | None) -> HoldingRecord:
         if current is None:
@@ -90,7 +102,7 @@ class Oclc:
             return "OCLC gave a token." if header.startswith("Bearer") else "Calls are signed."
 
         def searched() -> str:
-            self.find(By.BARCODE, "0", 1, 1)
+            self._search_for_nothing()
             return f"{self._transport.server} answers a search."
 
         yield (key := Check.of("OCLC key", authorised))
@@ -104,15 +116,38 @@ class Oclc:
             answer = documents.copies_in(xml.parse(from_either(reply.body)))[0]
             return documents.record_of(answer, reply.etag)
         # It was accepted, though the answer does not show the result.
-        return replace(
-            sent, id=current.id if current else reply.location.partition("?")[0].rpartition("/")[2]
-        )
+        named = reply.location.partition("?")[0].rstrip("/").rpartition("/")[2]
+        sent = replace(sent, id=current.id if current else named)
+        with suppress(DeskError):
+            return self._read_back(sent) or sent
+        return sent
+
+    def _read_back(self, sent: HoldingRecord) -> HoldingRecord | None:
+        if sent.id:
+            return self.get(sent.id)
+        barcode = next((barcode for item in sent.items for barcode in item.barcodes), "")
+        found = self.find(By.BARCODE, barcode, 1, 2).holdings if barcode else ()
+        return found[0] if len(found) == 1 else None
+
+    def _document(
+        self, path: str, query: dict[str, str], what: str
+    ) -> tuple[xml.Element | None, str]:
+        """With its version. None if there is no such thing."""
+        with self._transport.telling_faults(what, self._search_for_nothing):
+            reply = self._read(path, query)
+            is_explained = _is_page(reply) or _is_error(reply) or _is_unknown_barcode(reply)
+            if reply.status == 404 and not is_explained:
+                # A bare 404 is OCLC's own word only if the url does lead to OCLC.
+                self._search_for_nothing()
+                return None, ""
+            return self._parsed(reply), reply.etag
+
+    def _search_for_nothing(self) -> None:
+        self._parsed(self._read("", _NO_SUCH_BARCODE))
 
     def _read(self, path: str, query: dict[str, str]) -> Response:
         encoded = urlencode(query | {"inst": self._institution}, quote_via=quote)
-        return self._call(
-            self._transport.fetch, "GET", path, encoded, {}, is_answer=_is_unknown_barcode
-        )
+        return self._call(self._transport.fetch, "GET", path, encoded, {}, is_answer=_is_answer)
 
     def _write(
         self, method: str, current: HoldingRecord | None, body: bytes | None = None
@@ -128,6 +163,10 @@ class Oclc:
             raise OutcomeUnknown(f"{self._transport.server} timed out.")
         if not 200 <= reply.status < 300:
             raise Refused(f"OCLC did not accept it. {_reason(reply)}")
+        if _is_page(reply):
+            raise OutcomeUnknown(f"{self._transport.server} answered with a web page.")
+        if _is_error(reply):
+            raise OutcomeUnknown(f"OCLC's answer is unclear. {_reason(reply)}")
         return reply
 
     def _call(
@@ -153,23 +192,49 @@ class Oclc:
 
     def _parsed(self, reply: Response) -> xml.Element | None:
         """None if there is no such thing. A web server's own 404 page is no such answer."""
-        is_page = b"<html" in reply.body[:2000].lower()
         if reply.status != 200 and _is_unknown_barcode(reply):
             return None
-        if reply.status == 404 and not is_page:
+        if reply.status == 404 and _is_error(reply):
             return None
         if reply.status == 400:
             raise Refused(f"OCLC did not accept the search. {_reason(reply)}")
+        if reply.status == 429:
+            raise Unreachable(f"{self._transport.server} is getting too many calls. Wait a minute.")
         with suppress(ValueError):
             root = xml.parse(from_either(reply.body))
             if reply.status == 200 and xml.name_of(root) in ("feed", "entry", "copy"):
                 return root
             if _is_unknown_barcode(reply):
                 return None
-        raise Unreachable(
+        if _is_error(reply):
+            reason = _reason(reply)
+            raise FailedReply(f"{self._transport.server} is failing. {reason}", reason)
+        raise FailedReply(
             f"{self._transport.server} sent no holdings (HTTP {reply.status}). Try again, and "
             "check that url in [oclc] ends in /LHR."
         )
+
+
+def _total(feed: xml.Element, otherwise: int) -> int:
+    total = xml.text_at(feed, "totalResults")
+    if re.fullmatch("[0-9]{1,9}", total):
+        return int(total)
+    return max(otherwise, len(feed.findall("{*}entry")))
+
+
+def _is_page(reply: Response) -> bool:
+    return bool(re.search(rb"<html\b|<!doctype html", reply.body[:2000], re.I))
+
+
+def _is_error(reply: Response) -> bool:
+    """OCLC's own account of a failure, in XML or in JSON."""
+    start = rb'\s*(<\?xml[^>]*>\s*)?(<(\w+:)?errors?\b|\{.*"(message|detail|problemDetail)")'
+    return bool(re.match(start, reply.body[:2000], re.S))
+
+
+def _is_answer(reply: Response) -> bool:
+    """The server errors whose words are wanted."""
+    return _is_unknown_barcode(reply) or (reply.status == 500 and _is_error(reply))
 
 
 def _is_unknown_barcode(reply: Response) -> bool:

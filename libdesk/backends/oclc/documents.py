@@ -10,6 +10,8 @@ from libdesk.formats import xml
 from libdesk.model.catalog.editing import HoldingRecord, ItemRecord
 from libdesk.model.forms import Row, Values
 
+from . import captions
+
 _ATOM = "http://www.w3.org/2005/Atom"
 _COPY = "http://worldcat.org/xmlschemas/Copy-1.0"
 _TEXT = "."
@@ -124,9 +126,13 @@ def created(record: HoldingRecord, institution: str) -> xml.Element:
 def edited(copy: xml.Element, wanted: HoldingRecord) -> xml.Element:
     _write(copy, _OF_COPY, wanted.values)
     stored = {str(number): holding for number, holding in enumerate(_at(copy, "holding"), 1)}
-    for piece in wanted.items:
+    for piece in captions.numbered(wanted.items, record_of(copy).items):
         holding = stored.pop(piece.key) if piece.key in stored else _added(copy, "holding")
+        was = _read(holding, _OF_PIECE)
         _write(holding, _OF_PIECE, piece.values)
+        for caption in _at(holding, "caption") if was != piece.values else ():
+            if not (len(caption) or caption.attrib):
+                holding.remove(caption)
     for holding in stored.values():
         copy.remove(holding)
     return copy

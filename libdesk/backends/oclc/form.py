@@ -9,7 +9,7 @@ def _one_of(*codes: str, is_open: bool = False) -> Cell:
     return Cell(choices=words, is_open=is_open)
 
 
-_WHOLE = (Cell("", "[0-9]{1,15}", "Use a whole number, from 0 up."),)
+_WHOLE = (Cell("Filled in if left empty", "[0-9]{1,15}", "Use a whole number, from 0 up."),)
 _NOTE = Part("note", "Notes", (_one_of("STAFF", "PUBLIC"), Cell("Note")), repeats=True)
 _RECEIPT = _one_of(
     "UNKNOWN",
@@ -19,6 +19,7 @@ _RECEIPT = _one_of(
     "RECEIVED_AND_COMPLETE_OR_CEASED",
     "OTHER_RECEIPT_OR_ACQUISITIONS_STATUS",
 )
+_CATEGORY = _one_of("BASIC", "SUPPLEMENTARY_MATERIAL", "INDEX")
 # The whole list of schemes is not published.
 _SCHEME = Cell(
     choices={
@@ -42,7 +43,7 @@ FORM = HoldingForm(
     holding=(
         Part("holding_location", "Holding location", (_SYMBOL,), required=True),
         Part("shelving_location", "Shelving location"),
-        Part("scheme", "Scheme", (_SCHEME,)),
+        Part("scheme", "Scheme", (_SCHEME,), is_automatic=True),
         Part("prefix", "Prefix", repeats=True),
         Part("call_number", "Call number"),
         Part("item_part", "Item part", repeats=True),
@@ -55,12 +56,12 @@ FORM = HoldingForm(
     ),
     item=(
         Part("barcode", "Barcode", (_BARCODE,), repeats=True),
-        Part("category", "Category", (_one_of("BASIC", "SUPPLEMENTARY_MATERIAL", "INDEX"),)),
+        Part("category", "Category", (_CATEGORY,), is_automatic=True),
         _captions("enumeration", "v."),
         _captions("chronology", "(year)"),
         Part("description", "Caption in words"),
-        Part("caption_id", "Caption id", _WHOLE),
-        Part("sequence", "Sequence", _WHOLE),
+        Part("caption_id", "Caption id", _WHOLE, is_automatic=True),
+        Part("sequence", "Sequence", _WHOLE, is_automatic=True),
         Part("temporary_location", "Now at", repeats=True),
         Part("restriction", "Use restriction", repeats=True),
         _NOTE,

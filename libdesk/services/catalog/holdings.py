@@ -1,19 +1,28 @@
 """Editing holdings: checked first, never over someone else's change, and always restorable."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
 
 from libdesk.model.catalog import barcodes, identifiers
-from libdesk.model.catalog.editing import FoundHoldings, HoldingForm, HoldingRecord, HoldingVersion
+from libdesk.model.catalog.editing import (
+    COST,
+    FoundHoldings,
+    HoldingForm,
+    HoldingRecord,
+    HoldingVersion,
+)
 from libdesk.model.catalog.records import By
 from libdesk.model.errors import BadInput, DeskError, OutcomeUnknown, Refused
+from libdesk.model.forms import Part, Values
 from libdesk.model.merging import Conflict
+from libdesk.model.money import cost_words
 from libdesk.ports.holdings import HoldingEditor
 from libdesk.ports.workstation import HoldingHistory
 
+from .holding_titles import titled
 from .lookup import Lookup
 
 PAGE_SIZE = 10
@@ -40,18 +49,12 @@ class HoldingService:
         self.can = holdings.can
 
     def form(self) -> HoldingForm:
-        return self._holdings.form()
+        form = self._holdings.form()
+        parts = (replace(part, wording=cost_words) if part == COST else part for part in form.item)
+        return replace(form, item=tuple(parts))
 
     def find(self, by: By, value: str, first: int = 1, count: int = PAGE_SIZE) -> FoundHoldings:
-        if by not in self.can.finds_by:
-            kinds = " or ".join(map(_name_of, self.can.finds_by))
-            raise BadInput(f"{self.name} finds holdings by {kinds}. Give one.")
-        wanted = barcodes.bare(value) if by is By.BARCODE else identifiers.comparable(by, value)
-        if not wanted or len(wanted) > barcodes.MAX_LENGTH:
-            raise BadInput(f"“{value[:40]}” is no {_name_of(by)}. Check its digits.")
-        if by is By.BARCODE:
-            return self._labelled(value, first, count)
-        return self._holdings.find(by, wanted, first, count)
+        return self._titled(self._page(by, value, first, count))
 
     def item(self, scanned: str) -> tuple[HoldingRecord, int, str]:
         """The one item with this barcode: its holding, its position there, and that label."""
@@ -81,18 +84,21 @@ class HoldingService:
         return sorted({labels[at][0] for at in barcodes.closest(forms, [x for _, x in labels])})
 
     def find_all(self, by: By, value: str) -> FoundHoldings:
-        """Every page. A server may send fewer than were asked for, so it counts what came."""
-        found = page = self.find(by, value)
+        """Every page. A server may send fewer than were asked for, so it counts what came.
+
+        If it stops short of its own total, `shortfall` says so.
+        """
+        found = page = self._page(by, value, 1, PAGE_SIZE)
         while page.holdings and len(found.holdings) < page.total:
-            page = self.find(by, value, len(found.holdings) + 1)
+            page = self._page(by, value, len(found.holdings) + 1, PAGE_SIZE)
             seen = {holding.id for holding in found.holdings}
             page = replace(page, holdings=tuple(c for c in page.holdings if c.id not in seen))
             found = replace(found, holdings=found.holdings + page.holdings)
-        return found
+        return self._titled(found)
 
     def get(self, holding_id: str) -> HoldingRecord:
         if holding := self._holdings.get(holding_id):
-            return holding
+            return self._with_title(holding)
         raise Refused(f"There is no holding {holding_id}. It may have been deleted.")
 
     def save(self, wanted: HoldingRecord, read: HoldingRecord | None) -> HoldingRecord:
@@ -107,10 +113,10 @@ class HoldingService:
             if read is None:
                 self._check_barcodes(wanted, None)
                 self._check_new(wanted)
-                return self._holdings.save(wanted, None)
+                return self._with_title(self._holdings.save(wanted, None))
             current = self._current(read)
             # This also covers a second try after an answer was lost.
-            if _shown(current) == _shown(wanted):
+            if _is_saved(form, read, wanted, current):
                 return current
             draft, has_clash = form.merged(read, wanted, current)
             if has_clash or (_has_changed(read, current) and not self.can.merges_edits):
@@ -119,7 +125,7 @@ class HoldingService:
                 return current
             self._check_barcodes(draft, current)
             keep(current, "; ".join(form.differences(current, draft)))
-            return self._holdings.save(draft, current)
+            return self._with_title_of(read, self._holdings.save(draft, current))
 
     def delete(self, read: HoldingRecord) -> None:
         with self._changing() as keep:
@@ -143,10 +149,33 @@ class HoldingService:
             current = self._holdings.get(version.holding_id)
             self._check_barcodes(earlier, current)
             if current:
-                keep(current, f"Restored to version {version.id}")
+                keep(self._with_title(current), f"Restored to version {version.id}")
             else:
                 self._check_new(earlier)
-            return self._holdings.restore(version.source, current)
+            return self._with_title(self._holdings.restore(version.source, current))
+
+    def _page(self, by: By, value: str, first: int, count: int) -> FoundHoldings:
+        if by not in self.can.finds_by:
+            kinds = " or ".join(map(_name_of, self.can.finds_by))
+            raise BadInput(f"{self.name} finds holdings by {kinds}. Give one.")
+        wanted = barcodes.bare(value) if by is By.BARCODE else identifiers.comparable(by, value)
+        if not wanted or len(wanted) > barcodes.MAX_LENGTH:
+            raise BadInput(f"“{value[:40]}” is no {_name_of(by)}. Check its digits.")
+        if by is By.BARCODE:
+            return self._labelled(value, first, count)
+        return self._holdings.find(by, wanted, first, count)
+
+    def _titled(self, found: FoundHoldings) -> FoundHoldings:
+        """A system apart from the catalogue knows a title only by its number."""
+        return found if self.can.in_catalog else titled(found, self.can.title_number, self._lookup)
+
+    def _with_title(self, holding: HoldingRecord) -> HoldingRecord:
+        return self._titled(FoundHoldings((holding,))).holdings[0]
+
+    def _with_title_of(self, read: HoldingRecord, holding: HoldingRecord) -> HoldingRecord:
+        """Saves asking the catalogue again in the middle of a write."""
+        is_same = not self.can.in_catalog and holding.bib == read.bib
+        return replace(holding, title=read.title) if is_same else holding
 
     def _labelled(self, scanned: str, first: int, count: int) -> FoundHoldings:
         if not self.can.in_catalog:
@@ -161,7 +190,7 @@ class HoldingService:
 
     def _current(self, read: HoldingRecord) -> HoldingRecord:
         if current := self._holdings.get(read.id):
-            return current
+            return self._with_title_of(read, current)
         raise Refused(
             f"Someone else has deleted holding {read.id}, so nothing was changed. "
             "Restore it from the history, or add a new holding."
@@ -190,7 +219,10 @@ class HoldingService:
 
     def _check_new(self, wanted: HoldingRecord) -> None:
         if wanted.bib and not _barcodes(wanted):
-            for other in self.find_all(self.can.title_number, wanted.bib).holdings:
+            found = self.find_all(self.can.title_number, wanted.bib)
+            if short := shortfall(found):
+                raise Refused(f"{short} One of the rest may be just like it. Give it a barcode.")
+            for other in found.holdings:
                 if not _barcodes(other) and wanted.values.items() <= other.values.items():
                     raise Refused(f"Holding {other.id} is just like it. Give this one a barcode.")
 
@@ -217,6 +249,31 @@ class HoldingService:
             for version_id in kept:
                 self._history.remove(version_id)
             raise
+
+
+def shortfall(found: FoundHoldings) -> str:
+    """Empty if all that the system counted are there."""
+    if len(found.holdings) >= found.total:
+        return ""
+    return f"The server sent only {len(found.holdings):,} of its {found.total:,} holdings."
+
+
+def _is_saved(
+    form: HoldingForm, read: HoldingRecord, wanted: HoldingRecord, current: HoldingRecord
+) -> bool:
+    if len(wanted.items) != len(current.items):
+        return False
+    before = {item.key: item.values for item in read.items}
+    return _agrees(form.holding, read.values, wanted.values, current.values) and all(
+        _agrees(form.item, before.get(mine.key, {}), mine.values, its.values)
+        for mine, its in zip(wanted.items, current.items, strict=True)
+    )
+
+
+def _agrees(parts: Sequence[Part], read: Values, wanted: Values, current: Values) -> bool:
+    """Apart from what was left empty for the system to fill in."""
+    left = {part.name for part in parts if part.is_automatic} - read.keys() - wanted.keys()
+    return wanted == {name: rows for name, rows in current.items() if name not in left}
 
 
 def _has_changed(read: HoldingRecord, current: HoldingRecord) -> bool:

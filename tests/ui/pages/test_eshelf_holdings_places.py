@@ -1,7 +1,7 @@
 from PySide6.QtCore import Qt, QUrl
 
 from libdesk.model.catalog.records import By
-from tests.standins.metalib import MetaLib
+from tests.standins.metalib import MetaLib, error, reply
 from tests.support import ADA, EMMA, ON_SHELF, UNKNOWN, book
 
 CTRL = Qt.KeyboardModifier.ControlModifier
@@ -158,3 +158,61 @@ def test_hollis_is_a_source_on_the_search_page(hollis, open_desk, open_window, s
     page.box.setText("cats")
     page.search()
     assert settle(window).pages.search.table.current.title == "Cats of our own"
+
+
+def test_an_oclc_copy_shows_its_title_and_its_cost_as_money(
+    oclc, open_desk, open_window, settle, load
+):
+    window = open_window(open_desk(oclc.config))
+    window.open_page(page := window.pages.holdings)
+    page.look_for(By.BARCODE, "8741298")
+    assert settle(window).pages.holdings.title.text().startswith("Title not known · OCLC number")
+    load([book(7, "Annals", "035    $a(OCoLC)33252178")])
+    page.look_for(By.BARCODE, "8741298")
+    form = settle(window).pages.holdings.form
+    amount, problem = field(form.item, "cost", 1), form.item.fields["cost"].problem
+    assert (amount.text(), form.is_changed) == ("103.00", False)
+    assert "Item 2 · €103.00" in [each.text() for each in form.findChildren(type(problem))]
+    for wrong in ("1,500", "1234567890123"):
+        amount.setText(wrong)
+        page.saver.click()
+        assert "like 103.00" in problem.text()
+    amount.setText("89")
+    page.saver.click()
+    assert settle(window).pages.holdings.message.text() == "Saved."
+    assert (amount.text(), len(oclc.writes)) == ("89.00", 1)
+    assert "<amount>8900</amount>" in oclc.text("101")
+    assert page.title.text() == "Annals · OCLC number 33252178 · holding 101"
+
+
+def test_a_short_list_of_copies_says_so(oclc, open_desk, open_window, settle):
+    entry = f"<entry><content>{oclc.text('101')}</content></entry>"
+    oclc.canned["q=oclc"] = (f"<feed><totalResults>4</totalResults>{entry}</feed>", 200)
+    window = open_window(open_desk())
+    window.open_page(page := window.pages.holdings)
+    page.look_for(By.OCLC, "33252178")
+    assert "only 1 of its 4" in settle(window).pages.holdings.message.text()
+
+
+def test_a_failed_export_leaves_the_file(metalib, open_desk, open_window, settle, saved):
+    window = open_window(open_desk())
+    window.open_page(page := window.pages.eshelf)
+    page.owner.id.setText("ada")
+    page.owner.password.setText(MetaLib.PATRON_PASSWORD)
+    page.owner.open()
+    settle(window)
+    metalib.canned = reply(error(6061))
+    page.export(old := saved("good", "old.ris"))
+    assert "PDS handle" in settle(window).notice.text.text()
+    assert old.read_text() == "good"
+
+
+def test_libraries_are_shown_without_the_archives(hollis, open_desk, open_window, settle):
+    hollis.answers["archives"] = None
+    window = open_window(open_desk())
+    window.open_page(page := window.pages.libraries)
+    assert "archives are not listed" in settle(window).pages.libraries.notice.text()
+    assert len(page.table.rows.values) == 4
+    hollis.answers.clear()
+    page.load()
+    assert settle(window).pages.libraries.notice.isHidden()

@@ -6,13 +6,15 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QSplitter, QWidget
 
 from libdesk.model.catalog.barcodes import plain
-from libdesk.model.catalog.editing import FieldProblem, HoldingForm, HoldingRecord, ItemRecord
+from libdesk.model.catalog.editing import COST, FieldProblem, HoldingForm, HoldingRecord, ItemRecord
+from libdesk.model.money import cost_words
 from libdesk.model.text import counted, joined
 
 from ...widgets.basic import STRETCH, button, column, label, panel, row, scrolling
 from ...widgets.part_fields import PartFields
 from ...widgets.table import Rows, Table
 from ...widgets.theme import MEDIUM
+from . import costs
 
 _VOLUME = ("enumeration", "chronology", "description")
 
@@ -24,13 +26,14 @@ class HoldingFormView(QSplitter):
         super().__init__(Qt.Orientation.Horizontal, parent, childrenCollapsible=False)
         self.setHandleWidth(2 * MEDIUM)
         self.form = form
+        self._asked = costs.asking_for_money(form)
         self.read: HoldingRecord | None = None
         self.draft = self._blank = HoldingRecord({})
         self.brief, self.own = PartFields(form.brief_title), PartFields(form.holding)
         self.items = Table(
             "items", "Items", Rows[ItemRecord]({"Barcode": 55, "Volume": 45}, self._cells)
         )
-        self.item = PartFields(form.item)
+        self.item = PartFields(self._asked.item)
         self._count, self._remark = label(bold=True), label(bold=True, wrap=True)
         self.remove = button("&Remove", self.remove_item)
         tools = row(button("&Add item", self.add_item), self.remove)
@@ -72,7 +75,7 @@ class HoldingFormView(QSplitter):
         self._list_items(self._number)
 
     def show_first_problem(self) -> FieldProblem | None:
-        problem = next(iter(self.form.problems(self.draft, self.read)), None)
+        problem = next(iter(self._asked.problems(self.draft, self.read)), None)
         if problem:
             self._check(with_blanks=True)
             if problem.item is not None:
@@ -96,10 +99,18 @@ class HoldingFormView(QSplitter):
         item = self.items.current
         self.item.setVisible(item is not None)
         self.remove.setEnabled(item is not None)
-        name = f"Item {self._number + 1:,}" if item else "It has no items."
-        self._remark.setText(joined(name, item.remark if item else "", by=" · "))
-        self.item.show_values(item.values if item else {})
+        self.item.show_values(costs.shown(item.values) if item else {})
+        self._name_item()
         self._check()
+
+    def _name_item(self) -> None:
+        if item := self.items.current:
+            prices = (cost_words(row[:2]) for row in item.values.get(COST.name, ()))
+            self._remark.setText(
+                joined(f"Item {self._number + 1:,}", item.remark, *prices, by=" · ")
+            )
+        else:
+            self._remark.setText("It has no items.")
 
     def _holding_edited(self, fields: PartFields, name: str) -> None:
         self.draft = replace(self.draft, values=fields.changed(self.draft.values, name))
@@ -108,10 +119,12 @@ class HoldingFormView(QSplitter):
 
     def _item_edited(self, name: str) -> None:
         if item := self.items.current:
-            item = replace(item, values=self.item.changed(item.values, name))
+            values = self.item.changed(item.values, name)
+            item = replace(item, values=costs.stored(values) if name == COST.name else values)
             self.draft = self.draft.with_item(self._number, item)
             self.items.rows.values[self._number] = item
             self.items.rows.refresh(self._number)
+            self._name_item()
             self._check()
             self.edited.emit()
 
@@ -120,7 +133,7 @@ class HoldingFormView(QSplitter):
         shown = replace(self.draft, items=self.draft.items[self._number : self._number + 1])
         said = {
             (problem.item is not None, problem.part.name): problem.message
-            for problem in self.form.problems(shown, self.read)
+            for problem in self._asked.problems(shown, self.read)
             if with_blanks or problem.item is not None or problem.part.name in shown.values
         }
         for fields in (self.brief, self.own, self.item):

@@ -18,7 +18,7 @@ from libdesk.model.catalog.records import By
 from libdesk.model.merging import Conflict
 from libdesk.model.scans import Tone, Verdict
 from libdesk.model.text import joined
-from libdesk.services.catalog.holdings import NO_HOLDING_EDITOR
+from libdesk.services.catalog.holdings import NO_HOLDING_EDITOR, shortfall
 
 from ...operations.holdings import HoldingOperations
 from ...operations.task import Latest, Task
@@ -163,6 +163,7 @@ class HoldingsPage(QWidget):
             first = found.holdings[0]
             self._found = replace(found, bib=first.bib, title=first.title)
             self._open(0, barcode)
+            self.message.setText(shortfall(found))
         elif found.bib:
             self._show_nothing(f"{found.title} has no holdings", "Add one with New holding.")
             self._found = found
@@ -223,9 +224,19 @@ class HoldingsPage(QWidget):
             self.which.addItem(joined(f"{number} of {len(holdings)}", *said, by=" · "), holding.id)
         self.which.setCurrentIndex(self.which.findData(draft.id))
         self.which.setVisible(len(holdings) > 1 and read is not None)
-        self.title.setText(joined(draft.title, f"holding {draft.id}" if read else "new", by=" · "))
+        self.title.setText(
+            joined(*self._names(draft), f"holding {draft.id}" if read else "new", by=" · ")
+        )
         self.form.edit(draft, read, barcode)
         self._body.setCurrentWidget(self._editor)
+
+    def _names(self, holding: HoldingRecord) -> tuple[str, ...]:
+        """Another system's title goes with its number, which is all that the system itself has."""
+        can = self._holdings.can
+        if not (can and self.looks_elsewhere and holding.bib):
+            return (holding.title,)
+        number = f"{_KINDS[can.title_number]} {holding.bib}"
+        return ("Title not known" if holding.title == number else holding.title, number)
 
     def _follow_edits(self) -> None:
         assert self.form

@@ -28,6 +28,7 @@ from libdesk.backends.local.places import LocalPlaces
 from libdesk.backends.sqlite import Database
 from libdesk.backends.workstation.journal import JOURNAL, StoredJournal
 from libdesk.backends.workstation.outbox import OUTBOX, StoredOutbox
+from libdesk.backends.workstation.placed_requests import StoredPlacedRequests
 from libdesk.backends.workstation.runs import LockedRuns
 from libdesk.model.catalog.records import By
 from libdesk.model.checks import Check
@@ -42,6 +43,7 @@ from libdesk.services.circulation.fulfilment import Pulling
 from libdesk.services.circulation.loan_changes import LoanChanges
 from libdesk.services.circulation.loans import Circulating
 from libdesk.services.circulation.patrons import PatronService
+from libdesk.services.circulation.placed_requests import PlacedHere
 from libdesk.services.circulation.requests import Requesting
 from libdesk.services.circulation.slips import Slips
 from libdesk.services.importing.taking_back import TakingBack
@@ -249,6 +251,8 @@ class Desk:
             is_date_chosen=("requests", "needed_within_days") in settings.given,
             desk=settings.desk.location,
         )
+        placed = StoredPlacedRequests(self._outbox_file, ports.request_outbox, now)
+        self.placed_here = PlacedHere(placed)
         self.pulling = Pulling(ports.request_lists, ports.fulfilment)
         self.loan_changes = LoanChanges(ports.loan_store, self.circulating.can, self.pulling)
         self.fees = FeeService(ports.loan_store, self.circulating.can, now)
@@ -273,7 +277,10 @@ class Desk:
             lambda: self.library.path.exists(),
             [
                 self.leftovers.forget_settled_runs,
-                *(file.scrub for file in (self.library, self._desk_file, self._outbox_file)),
+                self.library.scrub,
+                self._desk_file.scrub,
+                placed.erase_old,
+                self._outbox_file.scrub,
             ],
         )
 
@@ -284,7 +291,13 @@ class Desk:
         outbox = StoredOutbox(self._outbox_file, ports.request_outbox)
         timeout = self.settings.desk.timeout
         return RequestSender(
-            outbox, self.runs, ports.requests, self.patrons, now=self.now, timeout=timeout
+            outbox,
+            self.runs,
+            ports.requests,
+            self.patrons,
+            find_item=self.lookup.item,
+            now=self.now,
+            timeout=timeout,
         )
 
     def _loan_sender(self, ports: CirculationPorts) -> TransactionSender | None:

@@ -6,18 +6,24 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
+from libdesk.model.catalog import barcodes
 from libdesk.model.catalog.records import By
-from libdesk.model.circulation.requests import Kind, NewRequest, Request
-from libdesk.model.errors import BadInput, Refused
-from libdesk.model.outbox import Delivery, OutboxEntry
+from libdesk.model.circulation.patrons import IdKind, Patron
+from libdesk.model.circulation.requests import Kind, NewRequest, Request, Slot
+from libdesk.model.errors import BadInput, DeskError, Refused, Unreachable
+from libdesk.model.forms import Choice
+from libdesk.model.outbox import Delivery, OutboxEntry, PlacedRequest
 from libdesk.model.text import fold, joined, moment
-from libdesk.services.circulation.requests import Selection, verdict_on
+from libdesk.services.circulation.fulfilment import NO_LISTS
+from libdesk.services.circulation.request_verdicts import on_cancelling, verdict_on
+from libdesk.services.circulation.requests import Selection
 from libdesk.services.circulation.slips import Style
 
 from .command import Commands, Context, Exit, Reply, add, columns, warn, whole_number
 from .patrons import add_patron_options, iso_date, named_patron, request_data
 
 _STATUS = {Delivery.PLACED: Exit.DONE, Delivery.REFUSED: Exit.REFUSED, Delivery.FLAGGED: Exit.DONE}
+_TIME = "%Y-%m-%dT%H:%M"
 
 
 def register(commands: Commands) -> None:
@@ -38,8 +44,20 @@ def register(commands: Commands) -> None:
         parser.add_argument(f"--{name}", type=_time, metavar="TIME", help="shortloan")
     for name in ("pickup-library", "holding-library"):
         parser.add_argument(f"--{name}", metavar="LIBRARY", help="ub: a name, or an id with @")
+    for name, whose in (("remote-bib", "title"), ("remote-item", "item")):
+        summary = f"ub from another --holding-library: the {whose}'s id there"
+        parser.add_argument(f"--{name}", default="", metavar="ID", help=summary)
 
-    add_patron_options(add(commands, "requests", _requests, "list requests"), required=False)
+    parser = add(commands, "requests", _requests, "list requests")
+    add_patron_options(parser, required=False)
+    parser.add_argument(
+        "--placed-here",
+        action="store_true",
+        help="only this desk's notes of storage, short loan and Universal Borrowing requests",
+    )
+    parser.add_argument(
+        "--remove-note", type=whole_number(1, 10**15), metavar="ID", help="the request stays"
+    )
 
     parser = add(commands, "cancel", _cancel, "cancel a request", acts=True)
     parser.add_argument("id", help="as “requests” shows it")
@@ -116,7 +134,7 @@ def _not_placed(reason: str, status: Exit) -> Reply:
 
 def _asked_for(context: Context) -> NewRequest:
     args, requesting = context.args, context.desk().requesting
-    kind, wanted, patron = Kind(args.kind), _wanted(context), named_patron(context)
+    kind, wanted, patron = Kind(args.kind), _wanted(context), _asker(context)
     if kind is Kind.CALLSLIP and not (args.enumeration or args.chronology or args.year):
         wanted = wanted.narrowed()
     offer = requesting.offer(patron, wanted.title)
@@ -130,26 +148,64 @@ def _asked_for(context: Context) -> NewRequest:
     ):
         if typed := getattr(args, name):
             values[name] = requesting.choose(choices, typed, name.replace("_", " "))
-    pickups = options.pickups
-    if "pickup_library" in values and not (args.pickup or "").isdigit():
-        pickups = tuple(requesting.pickups_at(patron, values["pickup_library"]))
-        values["pickup"] = next((place.id for place in pickups), "")
-    if args.pickup:
-        values["pickup"] = requesting.choose(pickups, args.pickup, "pickup place")
+    values |= {"remote_title_id": args.remote_bib, "remote_item_id": args.remote_item}
     request = replace(requesting.draft(kind, patron, wanted, offer), **values)
+    if request.pickup_library:
+        request = request.with_pickup(_pickup_at_library(context, request, options.libraries))
+    elif args.pickup:
+        request = request.with_pickup(requesting.pickup_place(options.pickups, args.pickup))
     if kind is Kind.SHORTLOAN and request.item_id and not (request.start and request.end):
         on = request.start.date() if request.start else context.desk().now.today()
-        free = ", ".join(
-            f"{s.start:%Y-%m-%dT%H:%M} to {s.end:%H:%M}" for s in requesting.slots(request, on)[:12]
-        )
+        free = ", ".join(map(_as_typed, requesting.slots(request, on)[:12]))
         raise BadInput(f"Give --start and --end. Free times: {free or 'none that day'}.")
     return request
+
+
+def _as_typed(slot: Slot) -> str:
+    end = f"{slot.end:%H:%M}" if slot.end.date() == slot.start.date() else f"{slot.end:{_TIME}}"
+    return f"{slot.start:{_TIME}} to {end}"
+
+
+def _pickup_at_library(
+    context: Context, request: NewRequest, libraries: tuple[Choice, ...]
+) -> Choice:
+    requesting, typed = context.desk().requesting, context.args.pickup or ""
+    try:
+        places = tuple(requesting.pickups_at(request.patron, request.pickup_library))
+    except DeskError:
+        if not requesting.can.takes_id(typed):
+            raise
+        places = ()
+    place = requesting.pickup_place(places, typed) if typed else next(iter(places), Choice("", ""))
+    library = dict(libraries).get(request.pickup_library, request.pickup_library)
+    return Choice(place.id, joined(place.name, library, by=", "))
+
+
+def _asker(context: Context) -> Patron:
+    """If the database of patrons is away, the server confirms them as the request is sent."""
+    args, requesting = context.args, context.desk().requesting
+    try:
+        return named_patron(context)
+    except Unreachable as error:
+        is_card = args.id_type == IdKind.BARCODE and args.patron != "-"
+        if not (is_card and requesting.can.works_offline):
+            raise
+        patron = Patron("", barcodes.bare(args.patron), args.last_name.strip())
+        if not requesting.can_ask_for(patron):
+            raise Unreachable(f"{error} With --last-name, the request can be queued.") from None
+        return patron
 
 
 def _wanted(context: Context) -> Selection:
     args, lookup = context.args, context.desk().lookup
     if args.item is not None:
-        located = lookup.item(args.item)
+        try:
+            located = lookup.item(args.item)
+        except Unreachable:
+            wanted = Selection.by_barcode(args.item)
+            if wanted and context.desk().requesting.can.works_offline:
+                return wanted
+            raise
         return Selection(located.title, located.holding, located.item)
     title = next(iter(lookup.find(args.bib, By.BIB).titles), None)
     holding = next((h for h in title.holdings if h.id == args.holding), None) if title else None
@@ -196,13 +252,59 @@ def _requests(context: Context) -> Reply:
     for entry in _send_waiting(context):
         said = verdict_on(entry)
         warn(f"Outbox: {said.word}: {entry.content.title}. {said.advice}")
-    return _listing(_known(context), "No requests.")
+    args, desk = context.args, context.desk()
+    if args.remove_note:
+        desk.placed_here.remove(args.remove_note)
+    patron = named_patron(context) if args.patron else None
+    notes = desk.placed_here.notes(patron and desk.patrons.confirmed(patron))
+    noted = {"placed_here": [_note_data(note) for note in notes]}
+    if args.placed_here or args.remove_note:
+        return Reply(noted, _note_lines(notes) or ["This desk has no notes of requests."])
+    if notes and not (patron or desk.pulling.can.list_all):
+        raise Refused(f"{NO_LISTS} “requests --placed-here” lists this desk's own notes.")
+    requests = desk.patrons.requests(patron) if patron else desk.pulling.everything()
+    listed = _listing(requests, "The server lists no requests." if notes else "No requests.")
+    return Reply(listed.data | noted, [*listed.lines, *_note_lines(notes)])
+
+
+def _note_data(note: PlacedRequest) -> dict[str, Any]:
+    return {
+        "id": str(note.id),
+        "kind": note.kind,
+        "title": note.title,
+        "barcode": note.barcode or None,
+        "patron": note.shelf_name,
+        "pickup": note.pickup or None,
+        "placed": note.placed.isoformat(),
+        "start": note.slot and note.slot.start.isoformat(),
+        "end": note.slot and note.slot.end.isoformat(),
+        "confirmed": note.is_confirmed,
+    }
+
+
+def _note_lines(notes: Sequence[PlacedRequest]) -> list[str]:
+    rows = (
+        (
+            str(n.id),
+            moment(n.placed),
+            n.kind.words,
+            n.title[:40],
+            n.shelf_name,
+            n.pickup,
+            n.status_words,
+        )
+        for n in notes
+    )
+    heading = "Placed at this desk. Follow or cancel these in your library system's own client:"
+    return [heading, *columns(rows)] if notes else []
 
 
 def _cancel(context: Context) -> Reply:
     request = with_id(context, _known(context))
-    remark = context.desk().requesting.cancel(request)
-    return _done("cancelled", joined(f"Cancelled: {request.title}.", remark))
+    cancellation = context.desk().requesting.cancel(request)
+    said = on_cancelling(request, cancellation)
+    outcome = "cancelled" if cancellation.is_confirmed else "sent"
+    return _done(outcome, joined(f"{said.word}: {request.title}.", said.advice))
 
 
 def _pull_list(context: Context) -> Reply:

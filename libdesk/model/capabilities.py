@@ -72,6 +72,8 @@ class RequestCapabilities:
     """What an empty pickup place means."""
     needs_date: bool = True
     """If not, a request without a needed-by date waits for as long as it takes."""
+    needs_last_name: bool = False
+    """A request that is queued must carry the patron's last name as well as their number."""
     knows_volumes: bool = False
     """A hold or recall can ask for any item of one volume."""
     lists_all_pickups: bool = False
@@ -79,7 +81,8 @@ class RequestCapabilities:
     checks_blocks: bool = False
     """It refuses a blocked patron itself. If not, the service does."""
     works_offline: bool = False
-    """Requests go through the outbox, where they wait while the server is away."""
+    """Requests go through the outbox, where they wait while the server is away. Unlike the
+    others, this must not change while the desk is open."""
 
     @property
     def kinds(self) -> tuple[Kind, ...]:

@@ -1,11 +1,14 @@
 """A write on its way to a server."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from enum import Enum, StrEnum, auto
 
-from .circulation.requests import NewRequest
+from .circulation.requests import UNLISTED_KINDS, Kind, NewRequest, Slot
 from .circulation.transactions import Result, Transaction
+
+_KEPT_AFTER_PLACING = timedelta(days=30)
+_KEPT_AFTER_SHORT_LOAN = timedelta(days=1)
 
 
 class Delivery(StrEnum):
@@ -71,6 +74,54 @@ class OutboxEntry:
     def is_private(self) -> bool:
         """Nobody was told that it will be sent, so only its poster may send it."""
         return not (self.is_promised or self.is_approved)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PlacedRequest:
+    """The desk's own note of a request that its server may not list. It has no card number."""
+
+    id: int = 0
+    kind: Kind
+    title: str
+    barcode: str
+    patron_id: str
+    shelf_name: str
+    pickup: str
+    placed: datetime
+    slot: Slot | None
+    is_confirmed: bool
+    """If not, the server's answer was lost, and staff took it out of the outbox."""
+    kept_until: datetime
+
+    @classmethod
+    def of(cls, entry: OutboxEntry) -> "PlacedRequest | None":
+        """For an entry that leaves the outbox. None if it needs no note."""
+        request = entry.content
+        if not isinstance(request, NewRequest) or request.kind not in UNLISTED_KINDS:
+            return None
+        if entry.state not in (Delivery.PLACED, Delivery.UNKNOWN):
+            return None
+        placed = entry.sent or entry.created
+        kept_until = placed + _KEPT_AFTER_PLACING
+        if slot := request.slot:
+            kept_until = slot.end.replace(tzinfo=placed.tzinfo) + _KEPT_AFTER_SHORT_LOAN
+        return cls(
+            kind=request.kind,
+            title=request.title,
+            barcode=request.barcode,
+            patron_id=request.patron.id,
+            shelf_name=request.patron.shelf_name,
+            pickup=request.pickup_name or request.pickup,
+            placed=placed,
+            slot=slot,
+            is_confirmed=entry.state is Delivery.PLACED,
+            kept_until=kept_until,
+        )
+
+    @property
+    def status_words(self) -> str:
+        words = "Placed" if self.is_confirmed else "Sent, but not confirmed"
+        return f"{words} for {self.slot.words}" if self.slot else words
 
 
 def seconds_between(earlier_uptime: float, uptime: float) -> float:

@@ -8,6 +8,7 @@ from libdesk.model.catalog.records import LocatedItem
 from libdesk.model.circulation.actions import Stamp
 from libdesk.model.circulation.patrons import Patron
 from libdesk.model.circulation.requests import (
+    Cancellation,
     NewRequest,
     Request,
     RequestEdit,
@@ -20,19 +21,23 @@ from libdesk.model.forms import Choice
 
 
 class Requests(Protocol):
-    can: RequestCapabilities
+    @property
+    def can(self) -> RequestCapabilities:
+        """Does no I/O. It may change once the server has said what it can do."""
 
-    def options(self, patron: Patron | None, title_id: str) -> RequestOptions: ...
+    def options(self, patron: Patron | None, title_id: str) -> RequestOptions:
+        """`title_id` is empty for a book that could not be looked up."""
 
     def pickups_at(self, patron: Patron, library: str) -> list[Choice]: ...
 
-    def slots(self, patron: Patron, title_id: str, item_id: str, on: date) -> list[Slot]: ...
+    def slots(self, patron: Patron, title_id: str, item_id: str, on: date) -> list[Slot]:
+        """The free times of that day, and perhaps those of other days."""
 
     def place(self, request: NewRequest) -> str:
         """Returns a remark. Unreachable, unless it is OutcomeUnknown, means nothing was sent."""
 
-    def cancel(self, request: Request) -> str | None:
-        """May return a remark."""
+    def cancel(self, request: Request) -> Cancellation | str | None:
+        """A text is a remark on a request that is certainly cancelled."""
 
 
 class RequestLists(Protocol):

@@ -8,7 +8,7 @@ from datetime import datetime
 from typing import TYPE_CHECKING, Protocol
 
 from libdesk.model.circulation.transactions import Result
-from libdesk.model.outbox import Delivery, OutboxEntry
+from libdesk.model.outbox import Delivery, OutboxEntry, PlacedRequest
 from libdesk.model.runs import Program
 from libdesk.model.scans import Mode, Scan
 
@@ -99,6 +99,9 @@ class Outbox(Protocol):
     def update(self, entry: OutboxEntry) -> OutboxEntry | None:
         """Gives its next revision, or None if it was changed or removed since it was read."""
 
+    def refile(self, entry: OutboxEntry, fingerprint: str) -> None:
+        """From now on `find` knows it by this fingerprint."""
+
     def remove(self, entry: OutboxEntry) -> bool:
         """False if it was changed since it was read. How it ended, if it has, is remembered."""
 
@@ -115,6 +118,15 @@ class Outbox(Protocol):
 
     def last_done(self, barcode: str, *, not_by: str) -> datetime | None:
         """When the newest loan or return of the item that another run got done was posted."""
+
+
+class PlacedRequests(Protocol):
+    """The notes that requests leave as they go from the outbox."""
+
+    def notes(self) -> list[PlacedRequest]:
+        """Newest first, without those whose time is up."""
+
+    def remove(self, note_id: int) -> bool: ...
 
 
 class Cache(Protocol):

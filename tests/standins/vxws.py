@@ -4,7 +4,7 @@ It never refuses a duplicate, so a request that is sent twice shows as two.
 """
 
 import itertools
-from datetime import datetime
+from datetime import datetime, timedelta
 from urllib.parse import parse_qsl, urlsplit
 from xml.sax.saxutils import escape
 
@@ -32,6 +32,8 @@ _REQUIRED = {
     },
 }
 _BY_LEVEL = {"thisCopy": {"itemId"}, "anyCopyAt": {"requestGroupId"}, "thisIssue": {"FF0"}}
+_DUE = "{}-09-14T23:59:00.000-04:00"
+_NEED_NO_DATABASE = ("dbInfo", "SessionCleanupService")
 DISCOVERY = {
     "PatronRequestsService",
     "PatronRequestService",
@@ -58,6 +60,7 @@ def tags(**values):
 
 class Vxws:
     HOME = "1@LIBDB20020101000000"
+    OTHER = "1@OTHERDB"
 
     def __init__(self, sample, database=None):
         self.sample, self.database = sample, database
@@ -69,6 +72,19 @@ class Vxws:
         """The next write loses its connection "before" or "after" it is acted on."""
         self.canned = None
         self.on_call = lambda service, moment: None
+        self.database_code = "LOCAL"
+        self.full_name = "{first} {last}"
+        self.loans = [
+            {"itemId": "29001", "itemBarcode": "39999000090017"},
+            {"itemId": "29002", "itemBarcode": "39999000090025", "renewal_block": 31},
+        ]
+        """Each may have any element of a chargedItem, and a `cluster`."""
+        self.renewed = []
+        self.short_loan_days = [0, 1, 2]
+        """Counted from the day that is asked for."""
+        self.faults = {}
+        """By card: it fails on that patron alone with "message", "500" or "drop"."""
+        self.is_database_down = False
         self._numbers = itertools.count(100)
 
     def handle(self, request):
@@ -89,13 +105,30 @@ class Vxws:
         if cut == "before":
             return None
         call = _Call(request, url, self.sessions.setdefault(cookie, {}))
-        body = self.canned if is_write and self.canned else getattr(self, service)(call)
+        fault = self.faults.get(call.root.findtext(f".//{SER}authFactor"))
+        if fault in ("500", "drop"):
+            del self.sessions[cookie]
+            return (
+                request.reply("<html>NullPointerException</html>", 500) if fault == "500" else None
+            )
+        if fault or (self.is_database_down and service not in _NEED_NO_DATABASE):
+            body = message("system", "The database is being backed up.")
+        else:
+            body = self.canned if is_write and self.canned else getattr(self, service)(call)
         if service in ("SessionCleanupService", "dbInfo"):
             del self.sessions[cookie]
         self.on_call(service, "after")
         return None if cut else request.reply(body, Set_Cookie=f"JSESSIONID={cookie}; Path=/vxws")
 
     def dbInfo(self, call):
+        if self.is_database_down:
+            said = {
+                "reply-text": "Error trying to initialize context",
+                "reply-code": "INIT_FAILURE",
+            }
+            return (
+                f"<dbInfoCollection><info><reply>{tags(**said)}</reply></info></dbInfoCollection>"
+            )
         return f'<r xmlns="http://www.exlibris.com/Voyager/dbinfo">{tags(dbKey=self.HOME[2:])}</r>'
 
     def SessionCleanupService(self, call):
@@ -112,17 +145,21 @@ class Vxws:
             patronHomeUbId=self.HOME,
             patronId=patron.id,
         )
-        groups = f"<patronGroups><groupIds>{tags(id=7)}</groupIds></patronGroups>"
+        code = f"<groupCode>{tags(databaseCode=self.database_code)}</groupCode>"
+        groups = f"<groupIds>{tags(id=7)}</groupIds><groupCodes>{code}</groupCodes>"
+        groups = f"<patronGroups>{groups}</patronGroups>"
         facts = tags(
             barcode=patron.barcode,
             institutionId=patron.institution_id,
-            fullName=f"{patron.first_name} {patron.last_name}",
+            fullName=self.full_name.format(first=patron.first_name, last=patron.last_name),
         )
         return data(
             "patronAuthentication", etree.tostring(who, encoding="unicode") + groups + facts
         )
 
     def PatronRequestsService(self, call):
+        if call.parameters["bibDbCode"] != self.database_code or "bibId" not in call.parameters:
+            return message("system", "Could not retrieve request definitions.")
         call.session["listed"] = True
         kinds = "".join(f'<requestIdentifier requestCode="{code}"/>' for code in _REQUIRED)
         return data("requests", f"<availableRequests>{kinds}</availableRequests>")
@@ -147,14 +184,18 @@ class Vxws:
         return data("requests", f"<pickUpLocations>{inner}</pickUpLocations>")
 
     def ShortLoanDatesService(self, call):
-        start, end = (
-            tags(serverTime=f"{call.parameters['date']} {t}") for t in ("11:00:00", "23:59:59")
-        )
-        return data(
-            "requests",
-            f"<dates><startDate><startTime>{start}<endTime>{end}</endTime>"
-            "</startTime></startDate></dates>",
-        )
+        try:
+            asked = datetime.strptime(call.parameters["date"], "%Y-%m-%d %H:%M:%S").date()
+        except ValueError:
+            return message("system", "Unparseable date")
+        dates = ""
+        for day in (asked + timedelta(days) for days in self.short_loan_days):
+            ends = (f"{day} 23:59:59", f"{day + timedelta(1)} 08:00:00")
+            dates += f'<startDate serverTime="{day} 00:00:00">'
+            dates += f'<startTime serverTime="{day} 11:00:00">'
+            dates += "".join(f'<endTime serverTime="{end}"/>' for end in ends)
+            dates += "</startTime></startDate>"
+        return data("requests", f"<requestDefinition><dates>{dates}</dates></requestDefinition>")
 
     def SendPatronRequestService(self, call):
         values, patron = call.parameters, self._patron(call)
@@ -164,6 +205,8 @@ class Vxws:
             _COMMON | _REQUIRED[values["requestCode"]] | _BY_LEVEL.get(values.get("CVAL"), set())
         )
         if not needed <= values.keys() or not values.get("PICK", "0").isdigit():
+            return message("system", "Could not send request.")
+        if values["bibDbCode"] != self.database_code:
             return message("system", "Could not send request.")
         self._place(patron.id, values)
         return message("success")
@@ -183,24 +226,21 @@ class Vxws:
         owed = f"<balance>{tags(amount='2.50')}</balance>"
         fine = f"<fineFee>{tags(postingType='Overdue')}{owed}</fineFee>"
         troubles = block + fine if call.query["patronId"] == "2" else ""
-        return data(
-            "myAccount", troubles + self._loans({}) + self._requests(call.query["patronId"])
-        )
+        return data("myAccount", troubles + self._loans() + self._requests(call.query["patronId"]))
 
     def RenewService(self, call):
         if not call.session.get("authenticated"):
             return message("error", "Not logged in")
-        wanted = [element.text for element in call.root.iter(f"{{{NS}myAccount}}itemId")]
-        recalled = f"{tags(status='Not Renewed')}<blocks>{tags(blockCode=31)}</blocks>"
-        return data(
-            "myAccount",
-            self._loans({n: tags(status="Renewed") if n == "29001" else recalled for n in wanted}),
-        )
+        named = call.root.iter(f"{{{NS}myAccount}}itemIdentifier")
+        wanted = [(each.findtext("{*}ubId"), each.findtext("{*}itemId")) for each in named]
+        return data("myAccount", self._loans(wanted))
 
     def CancelService(self, call):
         if not call.session.get("authenticated"):
             return message("error", "Not logged in")
         number = int(call.root.findtext(f".//{{{NS}myAccount}}holdRecallID"))
+        if call.root.findtext(f".//{{{NS}myAccount}}dbKey") != self.HOME[2:]:
+            return data("myAccount", self._requests(call.patron.get("patronId")))
         self.placed = [each for each in self.placed if each["id"] != number]
         if self.database:
             self.database.run("DELETE FROM HOLD_RECALL WHERE HOLD_RECALL_ID = ?", number)
@@ -215,14 +255,27 @@ class Vxws:
                 return patron
         return None
 
-    def _loans(self, statuses):
+    def _loans(self, to_renew=()):
+        clusters = {}
+        for loan in self.loans:
+            values = {"title": "The art / Knuth", "dueDate": _DUE.format(2027), "statusCode": 2}
+            values |= loan | {"renewable": "true"}
+            cluster, block = values.pop("cluster", self.HOME), values.pop("renewal_block", None)
+            status = ""
+            if (cluster, loan["itemId"]) in to_renew:
+                status = f"{tags(status='Not Renewed')}<blocks>{tags(blockCode=block)}</blocks>"
+                if not block:
+                    self.renewed.append((cluster, loan["itemId"]))
+                    values |= {"dueDate": _DUE.format(2028), "statusCode": 3}
+                    status = tags(status="Renewed")
+                status = f"<renewStatus>{status}</renewStatus>"
+            clusters.setdefault(cluster, []).append(
+                f"<chargedItem>{tags(**values)}{status}</chargedItem>"
+            )
         return "".join(
-            "<chargedItem>"
-            + tags(itemId=key, itemBarcode=barcode, title="The art / Knuth", renewable="true")
-            + tags(dueDate=f"{2028 if statuses else 2027}-09-14T23:59:00.000-04:00")
-            + (f"<renewStatus>{statuses[key]}</renewStatus>" if key in statuses else "")
-            + "</chargedItem>"
-            for key, barcode in (("29001", "39999000090017"), ("29002", "39999000090025"))
+            f"<clusterChargedItems><cluster>{tags(ubSiteId=cluster)}</cluster>{''.join(items)}"
+            "</clusterChargedItems>"
+            for cluster, items in clusters.items()
         )
 
     def _requests(self, patron_id):
@@ -234,6 +287,7 @@ class Vxws:
                 holdRecallID=each["id"],
                 holdType=each["requestCode"][0],
                 status=1,
+                dbKey=self.HOME,
             )
             + tags(
                 itemTitle=self.sample.lookup.find(each["bibId"], By.BIB).titles[0].title

@@ -11,6 +11,7 @@ from libdesk.model.circulation.transactions import Result
 from libdesk.model.scans import Tone, Verdict
 from libdesk.model.text import joined, shortened
 from libdesk.services.circulation import change_verdicts
+from libdesk.services.circulation.request_verdicts import on_cancelling
 
 from ..operations.requests import RequestOperations
 from ..operations.workspace import Workspace
@@ -31,12 +32,9 @@ class RequestActions(QObject):
         workspace.went_idle.connect(self._withdraw)
 
     def cancel(self, request: Request) -> None:
-        def done(remark: str) -> None:
-            to_clear = "Take it off the hold shelf." if request.on_hold_shelf else ""
-            tone = Tone.NOTICE if remark else Tone.GOOD
-            self._say(Verdict(tone, "Cancelled", joined(to_clear, remark)), request)
-
-        self.operations.cancel(request).then(done)
+        self.operations.cancel(request).then(
+            lambda cancellation: self._say(on_cancelling(request, cancellation), request)
+        )
 
     def not_found(self, request: Request, reason: str) -> None:
         def done(remark: str) -> None:

@@ -9,6 +9,7 @@ from libdesk.model.catalog.records import Title
 from libdesk.model.circulation.patrons import Patron
 from libdesk.model.circulation.reasons import RulesRefused
 from libdesk.model.circulation.requests import (
+    Cancellation,
     Kind,
     NewRequest,
     Request,
@@ -18,7 +19,7 @@ from libdesk.model.circulation.requests import (
 )
 from libdesk.model.circulation.transactions import Result
 from libdesk.model.forms import Choice
-from libdesk.model.outbox import Delivery, OutboxEntry
+from libdesk.model.outbox import Delivery, OutboxEntry, PlacedRequest
 from libdesk.services.circulation.requests import Offer, Selection
 
 from .lanes import Lane
@@ -36,6 +37,14 @@ class RequestOperations(Operations):
         return self._desk.requesting.can
 
     @property
+    def why_none(self) -> str:
+        return self._desk.requesting.why_none
+
+    @property
+    def has_unlisted_kinds(self) -> bool:
+        return self._desk.requesting.has_unlisted_kinds
+
+    @property
     def pulling_can(self) -> PullingCapabilities:
         return self._desk.pulling.can
 
@@ -46,6 +55,12 @@ class RequestOperations(Operations):
     @property
     def is_catalog_away(self) -> bool:
         return self._desk.catalog.outage is not None
+
+    def can_ask_for(self, patron: Patron) -> bool:
+        return self._desk.requesting.can_ask_for(patron)
+
+    def looks_like_card(self, scanned: str) -> bool:
+        return self._desk.patrons.looks_like_card(scanned)
 
     def offer(self, patron: Patron | None, title: Title) -> Task[Offer]:
         return self._read(self._desk.requesting.offer, patron, title)
@@ -83,13 +98,19 @@ class RequestOperations(Operations):
     def lists(self) -> Task[Worklists]:
         return self._read(self._desk.pulling.worklists)
 
+    def placed_here(self) -> Task[list[PlacedRequest]]:
+        return self._read(self._desk.placed_here.notes)
+
+    def remove_note(self, note: PlacedRequest) -> Task[None]:
+        return self._circulate(partial(self._desk.placed_here.remove, note.id))
+
     def queue(self, title_id: str) -> Task[list[Request]]:
         return self._read(self._desk.pulling.queue, title_id)
 
     def pickups(self) -> Task[tuple[Choice, ...]]:
         return self._read(self._desk.pulling.pickups)
 
-    def cancel(self, request: Request) -> Task[str]:
+    def cancel(self, request: Request) -> Task[Cancellation]:
         return self._circulate(partial(self._desk.requesting.cancel, request))
 
     def edit(self, request: Request, edit: RequestEdit) -> Task[str]:

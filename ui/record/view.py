@@ -35,6 +35,7 @@ class RecordView(QWidget):
         super().__init__()
         self._workspace = workspace
         self._catalog = catalog
+        self._requests = staff.requests.operations
         self._titles, self._notes = Latest(), Latest()
         self._record, self._neighbours = Latest(), Latest()
         self.tree = RecordTree()
@@ -126,6 +127,7 @@ class RecordView(QWidget):
 
     def _follow_tree(self) -> None:
         self.item_menu.follow(self.tree.node)
+        self.request.setVisible(self._requests.can.place)
         self._refresh()
 
     def _name_people(self) -> None:

@@ -5,10 +5,12 @@ from collections.abc import Callable
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
+from libdesk.model.catalog import barcodes
 from libdesk.model.circulation.requests import NewRequest
 from libdesk.model.outbox import Delivery, OutboxEntry
-from libdesk.model.scans import Tone, Verdict
-from libdesk.services.circulation.requests import NO_REQUESTS, verdict_on
+from libdesk.model.scans import Outcome, Scan, Tone, Verdict
+from libdesk.services.circulation.request_verdicts import verdict_on
+from libdesk.services.circulation.requests import Selection
 
 from ..operations.patrons import PatronOperations
 from ..operations.requests import RequestOperations
@@ -43,6 +45,7 @@ class RequestFlow(QObject):
         self._under_way: set[object] = set()
         self._keyed: set[ScanRow] = set()
         self._is_sending = False
+        self._unknown_book: Selection | None = None
         workspace.request_wanted.connect(self.open_form)
         scans.settled.connect(self._resume)
         self.timer = QTimer(self, interval=_SEND_EVERY_MS)
@@ -63,11 +66,11 @@ class RequestFlow(QObject):
         if self._requests.can.place:
             self.form.start()
         else:
-            self._workspace.notified.emit(NO_REQUESTS)
+            self._workspace.notified.emit(self._requests.why_none)
 
     def close_form(self) -> None:
         if self._form:
-            self._form.picker.clear()
+            self._form.forget_patron()
             self._form.reject()
 
     def place_usual(self) -> None:
@@ -80,7 +83,7 @@ class RequestFlow(QObject):
 
     def _place_usual(self) -> None:
         patron, book = self._workspace.patron, self._workspace.book
-        if not book and self._requests.is_catalog_away:
+        if not book and self._requests.is_catalog_away and not self._requests.can.works_offline:
             said = Verdict(Tone.ALERT, "Not placed", _BOOK_UNKNOWN)
             self._workspace.announced.emit(said, "")
             return
@@ -144,7 +147,22 @@ class RequestFlow(QObject):
                 + (f" and {len(placed) - 3} more." if placed[3:] else ".")
             )
 
+    def _take_unanswered(self, scan: Scan) -> None:
+        """The catalogue is away, but a request can be queued with no more than barcodes."""
+        if self._requests.looks_like_card(scan.barcode):
+            self.form.take_card(barcodes.bare(scan.barcode))
+            # An open form is waiting for this card, so its book stays.
+            self._unknown_book = self._unknown_book if self.form.isVisible() else None
+        else:
+            self._unknown_book = Selection.by_barcode(scan.barcode)
+        self._workspace.set_book(self._unknown_book)
+
     def _resume(self, row: ScanRow) -> None:
+        scan, can = row.scan, self._requests.can
+        if scan.outcome is Outcome.PENDING and not scan.is_late and can.place and can.works_offline:
+            self._take_unanswered(scan)
+        else:
+            self._unknown_book = None
         if row in self._keyed:
             self._keyed.remove(row)
             self._place_usual()

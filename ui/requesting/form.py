@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QButtonGroup, QDialog, QFormLayout, QGridLayout, Q
 
 from libdesk.model.catalog import volumes
 from libdesk.model.circulation.patrons import Patron
-from libdesk.model.circulation.requests import Kind, NewRequest, RequestOptions, Slot
+from libdesk.model.circulation.requests import Kind, NewRequest, RequestOptions
 from libdesk.model.forms import Choice
 from libdesk.model.outbox import Delivery, OutboxEntry
 from libdesk.model.text import joined
@@ -22,12 +22,14 @@ from ..operations.workspace import Workspace
 from ..patron.picker import PatronPicker
 from ..widgets.basic import STRETCH, button, label, panel, row
 from ..widgets.dialogs import keep_verdict_in_sight
-from ..widgets.fields import choice_box, date_edit, date_in, fill_choices, line_edit
+from ..widgets.fields import choice_box, date_in, fill_choices, line_edit
 from ..widgets.optional_date import OptionalDate
 from ..widgets.theme import LARGE
+from .fields import LenderFields, SlotFields, UnconfirmedPatronFields
 
 Placer = Callable[[NewRequest, Callable[[OutboxEntry | str], object]], None]
 _THIS_ITEM, _ANY_ITEM = "this item", ""
+_AWAITS_LOOKUP = "It will be looked up when the catalogue is back."
 
 
 class RequestForm(QDialog):
@@ -46,7 +48,6 @@ class RequestForm(QDialog):
         self._offers, self._pickups, self._times = Latest(), Latest(), Latest()
         self.picker = PatronPicker(workspace, patrons)
         self._offer: Offer | None = None
-        self._slots: list[Slot] = []
         self._is_sending = False
         self._chose_kind = self._has_date = False
         self._card, self._book_ids = "", ("", "")
@@ -55,19 +56,31 @@ class RequestForm(QDialog):
         self._kinds.buttonClicked.connect(self._kind_chosen)
         self.scope.currentIndexChanged.connect(self._judge)
         self.library.currentIndexChanged.connect(self._load_pickups)
-        self.day.dateChanged.connect(self._load_slots)
+        self.when.day.dateChanged.connect(self._load_slots)
+        workspace.patron_changed.connect(self._drop_unconfirmed)
         workspace.patron_changed.connect(self._follow)
-        workspace.book_changed.connect(self._follow)
+        workspace.book_changed.connect(self._follow_book)
 
     def start(self) -> None:
         self._chose_kind = self._has_date = False
         self._card, self._book_ids = "", ("", "")
         self.comment.clear()
+        self.when.start(self._workspace.today())
         self.show()
         self.activateWindow()
         self._follow()
         keep_verdict_in_sight(self)
-        (self.picker if self.picker.isVisible() else self.pickup).setFocus()
+        asking = self._patron_fields()
+        (asking if asking.isVisible() else self.pickup).setFocus()
+
+    def take_card(self, card: str) -> None:
+        """A card that was scanned, and could not be looked up."""
+        self.unconfirmed.show_card(card)
+        self._follow()
+
+    def forget_patron(self) -> None:
+        self.picker.clear()
+        self.unconfirmed.show_card("")
 
     @property
     def kind(self) -> Kind | None:
@@ -78,17 +91,16 @@ class RequestForm(QDialog):
     def _make_fields(self) -> None:
         self.book, self.patron = label(bold=True, wrap=True), label(bold=True, wrap=True)
         self.scope, self.library = choice_box("Item"), choice_box("Pickup library")
-        self.pickup, self.slot = choice_box("Pickup at"), choice_box("Time")
+        self.pickup = choice_box("Pickup at")
+        self.when, self.lender = SlotFields(), LenderFields()
+        self.unconfirmed = UnconfirmedPatronFields()
         suggested = timedelta(self._workspace.settings.requests.needed_within_days)
         self.needed_by = OptionalDate("Needed &by", self._workspace.today() + suggested)
-        self.day = date_edit("Day")
         self.enumeration, self.chronology, self.year = map(
             line_edit, ("Volume", "Issue or date", "Year")
         )
         self._part = panel(row(self.enumeration, self.chronology, self.year))
-        self._time = panel(row(self.day, self.slot, grow=self.slot))
         self.comment = line_edit("Comment", "Optional")
-        self.comment.setMaxLength(self._requests.can.longest_comment)
         self.radios = {kind: QRadioButton(kind.words) for kind in Kind}
         self.reasons = {kind: label(muted=True) for kind in Kind}
         self._kinds = QButtonGroup(self)
@@ -111,41 +123,63 @@ class RequestForm(QDialog):
             ("Book", self.book),
             ("Patron", self.patron),
             ("Patron", self.picker),
+            ("Patron", self.unconfirmed),
             ("&Item", self.scope),
         ):
             form.addRow(caption, part)
         form.addRow("Kind", kinds)
         for caption, part in (
             ("Which part", self._part),
-            ("When", self._time),
+            ("When", self.when),
+            ("&From", self.lender),
             ("Pickup &library", self.library),
             ("Pickup &at", self.pickup),
         ):
             form.addRow(caption, part)
         form.addRow(self.needed_by.is_used, self.needed_by.day)
         form.addRow("Co&mment", self.comment)
-        form.setRowVisible(self.comment, self._requests.can.keeps_comment)
         form.addRow(self.trouble)
         form.addRow(row(STRETCH, self.send, button("Close", self.reject)))
         self.setMinimumWidth(680)
 
     def _wanted(self) -> Selection | None:
         book = self._workspace.book and self._workspace.book.narrowed()
-        if book and book.item and self.scope.currentData() != _THIS_ITEM:
+        if book and book.item and not book.awaits_lookup and self.scope.currentData() != _THIS_ITEM:
             return Selection(book.title, book.holding if self.kind is Kind.CALLSLIP else None)
         return book
 
+    def _patron_fields(self) -> QWidget:
+        """Those that ask who the patron is, if nobody is known."""
+        is_offline = self._requests.is_catalog_away and self._requests.can.works_offline
+        return self.unconfirmed if is_offline else self.picker
+
+    def _patron(self) -> Patron:
+        if self._form.isRowVisible(self.unconfirmed):
+            return self.unconfirmed.patron
+        return self._workspace.patron or Patron("", "")
+
+    def _drop_unconfirmed(self) -> None:
+        patron = self._workspace.patron
+        self.unconfirmed.show_card(patron.barcode if patron and not patron.id else "")
+
+    def _follow_book(self) -> None:
+        """The same book is read afresh after a refusal, whose reason must stay in sight."""
+        is_same, trouble = _ids(self._workspace.book) == self._book_ids, self.trouble.text()
+        self._follow()
+        if is_same:
+            self.trouble.setText(trouble)
+
     def _follow(self) -> None:
-        patron, book = self._workspace.patron, self._workspace.book
-        is_known = bool(patron and patron.last_name)
+        patron, book, can = self._workspace.patron, self._workspace.book, self._requests.can
+        is_known = bool(patron and self._requests.can_ask_for(patron))
         self.patron.setText(patron.name if patron and is_known else "")
         if not self.isVisible():
             return
         self._form.setRowVisible(self.patron, is_known)
-        self._form.setRowVisible(self.picker, not is_known)
-        self.book.setText(
-            joined(str(book)[:160], book.title.author, by=" · ") if book else "Scan or pick a book."
-        )
+        for fields in (self.picker, self.unconfirmed):
+            self._form.setRowVisible(fields, not is_known and fields is self._patron_fields())
+        self.unconfirmed.ask_last_name(can.needs_last_name)
+        self.book.setText(_book_words(book) if book else "Scan or pick a book.")
         self._offer = None
         self._offers.cancel()
         self.trouble.clear()
@@ -158,13 +192,14 @@ class RequestForm(QDialog):
     def _drop_what_was_anothers(self) -> None:
         """The comment goes with its patron, and the item with its book. Other choices stay."""
         patron, book = self._workspace.patron, self._workspace.book
-        card = patron.barcode if patron else ""
+        card = patron.barcode if patron else self.unconfirmed.card.text()
         if self._card and card != self._card:
             self.comment.clear()
-        ids = (book.title.id, book.item.id if book.item else "") if book else ("", "")
+        ids = _ids(book)
         if ids != self._book_ids or not book:
             for field in (self.enumeration, self.chronology, self.year):
                 field.clear()
+            self.lender.library.setCurrentIndex(0)
             if book and book.item and self._requests.can.knows_volumes:
                 self.enumeration.setText(
                     volumes.written(book.item.enumeration, book.item.chronology)
@@ -180,6 +215,7 @@ class RequestForm(QDialog):
             self.needed_by.set_value(offer.needed_by)
             self.needed_by.insist(self._requests.can.needs_date)
         fill_choices(self.library, offer.options.libraries)
+        self.lender.offer(offer.options.lenders)
         self._offer_scopes(offer.options)
 
     def _offer_scopes(self, options: RequestOptions) -> None:
@@ -190,7 +226,8 @@ class RequestForm(QDialog):
         if book and Selection(book.title).has_volumes:
             knows_volumes = self._requests.can.knows_volumes
             anything += " of the volume below" if knows_volumes else " of any volume"
-        fill_choices(self.scope, [*this, (_ANY_ITEM, anything), *groups])
+        others = [] if book and book.awaits_lookup else [(_ANY_ITEM, anything), *groups]
+        fill_choices(self.scope, [*this, *others])
         self._judge()
 
     def _judge(self) -> None:
@@ -215,9 +252,12 @@ class RequestForm(QDialog):
         self._arrange()
 
     def _arrange(self) -> None:
-        kind = self.kind
+        kind, can = self.kind, self._requests.can
+        self.comment.setMaxLength(can.longest_comment)
+        self._form.setRowVisible(self.comment, can.keeps_comment)
         self._form.setRowVisible(self._part, self._asks_which_part())
-        self._form.setRowVisible(self._time, kind is Kind.SHORTLOAN)
+        self._form.setRowVisible(self.when, kind is Kind.SHORTLOAN)
+        self._form.setRowVisible(self.lender, kind is Kind.UB)
         self._form.setRowVisible(self.library, kind is Kind.UB)
         self._form.setRowVisible(self.needed_by.day, kind in DATED_KINDS)
         self.send.setEnabled(kind is not None and not self._is_sending)
@@ -247,34 +287,39 @@ class RequestForm(QDialog):
             )
 
     def _load_slots(self) -> None:
-        def show(slots: list[Slot]) -> None:
-            self._slots = slots
-            times = list(enumerate(map(_slot_words, slots)))
-            fill_choices(self.slot, times or [(-1, "No free time that day")])
+        def failed(reason: str) -> None:
+            self.when.show_none("The free times are not known")
+            self.trouble.setText(reason)
 
         self._times.cancel()
-        show([])
+        self.when.show_none("Looking for free times…")
         if self.kind is Kind.SHORTLOAN and (draft := self._draft()):
-            task = self._requests.slots(draft, date_in(self.day))
-            self._times.wait_for(task, show, self.trouble.setText)
+            task = self._requests.slots(draft, date_in(self.when.day))
+            self._times.wait_for(task, self.when.offer, failed)
 
     def _draft(self) -> NewRequest | None:
         kind, wanted, scope = self.kind, self._wanted(), self.scope.currentData()
         if not (kind and wanted and self._offer):
             return None
-        patron = self._workspace.patron or Patron("", "")
+        library = self.library.currentText() if kind is Kind.UB else ""
         draft = replace(
-            self._requests.draft(kind, patron, wanted, self._offer),
+            self._requests.draft(kind, self._patron(), wanted, self._offer),
             pickup=self.pickup.currentData() or "",
+            pickup_name=joined(self.pickup.currentText(), library, by=", "),
             comment=self.comment.text().strip(),
             group="" if scope == _THIS_ITEM else scope,
         )
         if kind in DATED_KINDS:
             draft = replace(draft, needed_by=self.needed_by.value)
         if kind is Kind.UB:
-            draft = replace(draft, pickup_library=self.library.currentData() or "")
-        elif kind is Kind.SHORTLOAN and self._slots:
-            slot = self._slots[self.slot.currentData()]
+            draft = replace(
+                draft,
+                pickup_library=self.library.currentData() or "",
+                holding_library=self.lender.library.currentData(),
+                remote_title_id=self.lender.title_id.text().strip(),
+                remote_item_id=self.lender.item_id.text().strip(),
+            )
+        elif kind is Kind.SHORTLOAN and (slot := self.when.slot):
             draft = replace(draft, start=slot.start, end=slot.end)
         elif self._asks_which_part():
             volume, issue, year = (
@@ -297,8 +342,9 @@ class RequestForm(QDialog):
         if problems:
             field = next(iter(problems))
             places = {
-                "patron": self.picker,
-                "start": self.slot,
+                "patron": self._patron_fields(),
+                "start": self.when,
+                "remote_title_id": self.lender.title_id,
                 "pickup_library": self.library,
                 "needed_by": self.needed_by.day,
             }
@@ -317,6 +363,11 @@ class RequestForm(QDialog):
             self.accept()
 
 
-def _slot_words(slot: Slot) -> str:
-    times = f"{slot.start:%H:%M} to {slot.end:%H:%M}"
-    return times if slot.end.date() == slot.start.date() else f"{times} on {slot.end:%d %b}"
+def _ids(book: Selection | None) -> tuple[str, str]:
+    item = book.item if book else None
+    return book.title.id if book else "", (item.id or item.barcode) if item else ""
+
+
+def _book_words(book: Selection) -> str:
+    about = _AWAITS_LOOKUP if book.awaits_lookup else book.title.author
+    return joined(str(book)[:160], about, by=" · ")

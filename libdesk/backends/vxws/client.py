@@ -1,34 +1,33 @@
 """One library on a vxws server."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from datetime import datetime, tzinfo
 
 from libdesk.backends.transport import Transport
-from libdesk.formats import xml
 from libdesk.model.checks import Check
 from libdesk.model.circulation.patrons import Patron
 from libdesk.model.errors import BadInput
 
-from . import replies
-from .conversation import Conversation
+from .conversation import Conversation, Site, database_key
 
 
 class VxwsClient:
-    def __init__(self, transport: Transport, home_id: str) -> None:
+    def __init__(
+        self, transport: Transport, site: Site, now: Callable[[], datetime], zone: tzinfo | None
+    ) -> None:
         self._transport = transport
-        self.home_id = home_id
-        self.database = home_id.partition("@")[2]
+        self.site = site
+        self.now = now
+        self.zone = zone
+        self.home_id = site.home_id
+        self.database = site.home_id.partition("@")[2]
 
     def talk(self, patron: Patron) -> Conversation:
-        return Conversation(self._transport, self.home_id, patron)
+        return Conversation(self._transport, self.site, patron)
 
     def checks(self) -> Iterator[Check]:
         def answers() -> str:
-            reply = self._transport.read("dbInfo", {"option": "dbinfo"})
-            try:
-                key = replies.first_text(xml.parse(reply.body.decode(errors="replace")), "dbKey")
-            except ValueError:
-                key = ""
-            if reply.status != 200 or not key:
+            if not (key := database_key(self._transport)):
                 raise BadInput(
                     f"{self._transport.server} gave no dbInfo. Check that url ends in /vxws."
                 )

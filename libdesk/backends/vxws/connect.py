@@ -5,6 +5,7 @@ from libdesk.ports.systems import CirculationPorts, Ports, Workstation
 from libdesk.settings.systems import VxwsSettings
 
 from .client import VxwsClient
+from .conversation import Site
 from .patrons import VxwsPatrons
 from .renewals import VxwsRenewals
 from .requests import VxwsRequests
@@ -12,7 +13,7 @@ from .requests import VxwsRequests
 
 def connect(settings: VxwsSettings, desk: Workstation) -> Ports:
     transport = Transport("vxws", settings.url, desk.timeout, desk.ca_file)
-    client = VxwsClient(transport, settings.home_id)
+    client = VxwsClient(transport, Site(settings.home_id), desk.now, desk.zone)
     return Ports(
         circulation=CirculationPorts(
             patron_server=VxwsPatrons(client),

@@ -52,10 +52,12 @@ def service_call(
     return xml.serialise(root)
 
 
-def request_parameters(request: NewRequest, settings: VxwsSettings) -> dict[str, str]:
+def request_parameters(
+    request: NewRequest, settings: VxwsSettings, database_code: str
+) -> dict[str, str]:
     values = {
         "bibId": request.title_id,
-        "bibDbCode": "LOCAL",
+        "bibDbCode": database_code,
         "requestCode": request.kind.upper(),
         # The manual's tables misspell this as requestSitedId.
         "requestSiteId": settings.home_id,
@@ -86,8 +88,11 @@ def request_parameters(request: NewRequest, settings: VxwsSettings) -> dict[str,
             "endtimes": f"{request.end:%Y-%m-%d %H:%M:%S}",
         }
     elif request.kind is Kind.UB:
+        ids = (request.item_id, request.title_id)
+        if request.holding_library not in ("", settings.home_id):
+            ids = (request.remote_item_id, request.remote_title_id)
         values |= {
-            "itemId": f"{request.item_id}.{request.title_id}",
+            "itemId": ".".join(ids),
             "patronGroupId": request.patron.group_id,
             "Select_Library": request.holding_library or settings.home_id,
             "Select_Pickup_Lib": request.pickup_library,

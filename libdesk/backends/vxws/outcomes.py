@@ -3,7 +3,7 @@
 from libdesk.backends.transport import Response
 from libdesk.formats import xml
 from libdesk.formats.decoding import from_either
-from libdesk.model.errors import OutcomeUnknown, Refused
+from libdesk.model.errors import OutcomeUnknown, Refused, ServerFault
 
 _ALREADY = "The patron has probably asked for this already. Look at their requests."
 _BLOCKED = "The patron is blocked from making requests. Look at their account."
@@ -21,6 +21,8 @@ _TEXTS = {
     "not charged": "This kind of request does not suit the item's status. Try another kind.",
 }
 _MISSING_PARAMETER = "It lacks the patron or home library. Check the card, and home_id in [vxws]."
+_FAULT = "Voyager failed on this request. Look at the patron's account before you try again."
+_LONGEST_QUOTE = 200
 
 
 def document(reply: Response) -> xml.Element | None:
@@ -39,6 +41,8 @@ def check_delivered(reply: Response) -> xml.Element:
     root = document(reply)
     if root is None:
         raise OutcomeUnknown("Voyager's answer could not be read.")
+    if root.find("{*}serviceData") is None and (said := fault(root)):
+        raise ServerFault(quoting(_FAULT, said))
     return root
 
 
@@ -62,22 +66,42 @@ def check_success(reply: Response) -> None:
 def complaint(root: xml.Element) -> str:
     for message in _messages(root):
         if message.get("type") not in ("success", "info", None):
-            said, block = " ".join((message.text or "").split()), message.get("blockCode", "")
+            said, block = _text(message), message.get("blockCode", "")
             if block in _BLOCKS:
                 return _refusal(_BLOCKS[block], "")
             return _refusal(_advice(said), said or (block and f"block {block}"))
     return ""
 
 
+def fault(root: xml.Element) -> str:
+    """The words of a system fault. A bad item or patron comes as one too, but is a refusal."""
+    faults = (_text(message) for message in _messages(root) if message.get("type") == "system")
+    return next((said or "no reason" for said in faults if not _known_advice(said)), "")
+
+
+def words(root: xml.Element) -> str:
+    return " ".join(filter(None, map(_text, _messages(root))))
+
+
+def quoting(ours: str, said: str) -> str:
+    return f"{ours} (It said: {said[:_LONGEST_QUOTE]})" if said else ours
+
+
+def _text(message: xml.Element) -> str:
+    return " ".join((message.text or "").split())[:_LONGEST_QUOTE]
+
+
 def _messages(root: xml.Element) -> list[xml.Element]:
     return root.findall("{*}messages/{*}message")
 
 
+def _known_advice(said: str) -> str:
+    return next((advice for text, advice in _TEXTS.items() if text in said.lower()), "")
+
+
 def _advice(said: str) -> str:
-    known = (advice for text, advice in _TEXTS.items() if text in said.lower())
-    return next(known, "Try it in Voyager's own client, which may give the reason.")
+    return _known_advice(said) or "Try it in Voyager's own client, which may give the reason."
 
 
 def _refusal(advice: str, said: str) -> str:
-    refusal = f"Voyager refused. {advice}"
-    return f"{refusal} (It said: {said[:200]})" if said else refusal
+    return quoting(f"Voyager refused. {advice}", said)

@@ -35,4 +35,4 @@ class VxwsPatrons:
 
     def account(self, patron: Patron) -> Account:
         with self._client.talk(patron) as talk:
-            return replies.account(talk.account(), patron)
+            return replies.account(talk.account(), patron, self._client.home_id, self._client.zone)

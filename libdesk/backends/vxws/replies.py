@@ -1,18 +1,22 @@
-"""Reading patrons, accounts and choices from vxws. Elements are matched in any namespace."""
+"""Reading patrons, accounts and choices from vxws."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterable
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, tzinfo
 from decimal import Decimal, InvalidOperation
 
-from libdesk.formats.marc import bib
 from libdesk.formats.xml import Element, name_of, text_at
-from libdesk.model.circulation.accounts import Account, Fee, Loan
+from libdesk.model.circulation.accounts import Account, Fee
 from libdesk.model.circulation.patrons import Patron
 from libdesk.model.circulation.requests import Kind, Request, Slot, State
 from libdesk.model.forms import Choice
 from libdesk.model.text import joined
 
+from . import loans
+from .elements import every, first_text, library_time, title_at
+
+_LOGIN = re.compile(r"[a-z][a-z0-9._-]*")
 _EXPIRED = "15"
 _BLOCKS = {
     17: "The address is not valid", 18: "Too many loans",
@@ -28,14 +32,6 @@ _HOLD_STATES = {"2": State.READY, "5": State.EXPIRED, "6": State.TRANSIT, "3": N
 _CALL_SLIP_STATES = {"4": State.TRANSIT, "5": State.UNFILLED, "6": State.EXPIRED, "7": None}
 
 
-def every(root: Element, *names: str) -> Iterator[Element]:
-    return (element for element in root.iter() if name_of(element) in names)
-
-
-def first_text(root: Element, name: str) -> str:
-    return next(((element.text or "").strip() for element in every(root, name)), "")
-
-
 def patron(root: Element) -> Patron | None:
     data = root.find("{*}serviceData")
     identifier = None if data is None else data.find("{*}patronIdentifier")
@@ -46,7 +42,7 @@ def patron(root: Element) -> Patron | None:
         id=identifier.get("patronId", ""),
         barcode=text_at(data, "barcode"),
         last_name=last_name,
-        first_name=text_at(data, "fullName").replace(last_name, "").strip(" ,"),
+        first_name=_given_names(text_at(data, "fullName"), last_name),
         group=first_text(data, "group")
         or next((g.get("group", "") for g in every(data, "groupCode")), ""),
         institution_id=text_at(data, "institutionId"),
@@ -55,8 +51,14 @@ def patron(root: Element) -> Patron | None:
     )
 
 
-def account(root: Element, who: Patron) -> Account:
-    expires = when(first_text(root, "expirationDate"))
+def database_code(root: Element) -> str:
+    """From a login, which names the database of each of the patron's groups. Empty if unclear."""
+    codes = {e.get("databaseCode") or text_at(e, "databaseCode") for e in every(root, "groupCode")}
+    return codes.pop() if len(codes) == 1 else ""
+
+
+def account(root: Element, who: Patron, home_id: str, zone: tzinfo | None) -> Account:
+    expires = library_time(first_text(root, "expirationDate"), zone)
     listed = list(every(root, "borrowingBlock"))
     others = [block for block in listed if text_at(block, "blockCode") != _EXPIRED]
     who = replace(
@@ -68,21 +70,15 @@ def account(root: Element, who: Patron) -> Account:
     fees = (_fee(element) for element in every(root, "fineFee"))
     return Account(
         who,
-        tuple(map(loan, every(root, "chargedItem"))),
-        tuple(requests(root, who)),
+        tuple(loans.read_loan(*charged, zone) for charged in loans.charged_items(root, home_id)),
+        tuple(requests(root, who, zone)),
         tuple(fee for fee in fees if fee.amount),
     )
 
 
-def loan(element: Element) -> Loan:
-    item_id, barcode, title, due = (
-        text_at(element, n) for n in ("itemId", "itemBarcode", "title", "dueDate")
-    )
-    return Loan(item_id, barcode, bib.tidy(title.partition(" / ")[0]), when(due))
-
-
-def requests(root: Element, who: Patron) -> list[Request]:
-    found = list(filter(None, (_request(e, who) for e in every(root, "requestItem", "availItem"))))
+def requests(root: Element, who: Patron, zone: tzinfo | None) -> list[Request]:
+    listed = every(root, "requestItem", "availItem")
+    found = list(filter(None, (_request(element, who, zone) for element in listed)))
     held = {request.item_id for request in found if request.kind is Kind.HOLD}
     # A filled call slip is listed beside the hold that it has become.
     return [
@@ -109,9 +105,9 @@ def field_options(root: Element, label: str) -> tuple[Choice, ...]:
     return choices(option for field in fields for option in every(field, "option"))
 
 
-def slots(root: Element) -> list[Slot]:
+def slots(root: Element, zone: tzinfo | None) -> list[Slot]:
     def server_time(element: Element) -> datetime | None:
-        return when(element.get("serverTime") or text_at(element, "serverTime"))
+        return library_time(element.get("serverTime") or text_at(element, "serverTime"), zone)
 
     pairs = (
         (server_time(s), server_time(e))
@@ -121,12 +117,14 @@ def slots(root: Element) -> list[Slot]:
     return [Slot(start, end) for start, end in pairs if start and end]
 
 
-def when(text: str) -> datetime | None:
-    """The server's own wall-clock time."""
-    try:
-        return datetime.fromisoformat(text).replace(tzinfo=None)
-    except ValueError:
-        return None
+def _given_names(full_name: str, last_name: str) -> str:
+    last = list(re.finditer(rf"(?<!\S){re.escape(last_name)}(?![^\s,])", full_name, re.I))
+    if last and last_name:
+        full_name = full_name[: last[-1].start()] + full_name[last[-1].end() :]
+    names = full_name.replace(",", " ").split()
+    # fullName starts with the patron's title, where some sites keep a login name.
+    has_login = len(names) > 1 and _LOGIN.fullmatch(names[0]) and names[1][0].isupper()
+    return " ".join(names[1:] if has_login else names)
 
 
 def _block(element: Element) -> str:
@@ -143,7 +141,7 @@ def _fee(element: Element) -> Fee:
     return Fee(joined(text_at(element, "postingType"), text_at(element, "title"), by=", "), amount)
 
 
-def _request(element: Element, who: Patron) -> Request | None:
+def _request(element: Element, who: Patron, zone: tzinfo | None) -> Request | None:
     letter = text_at(element, "holdType") or "H"
     kind = _KINDS.get(letter, Kind.HOLD)
     if name_of(element) == "availItem":
@@ -154,20 +152,22 @@ def _request(element: Element, who: Patron) -> Request | None:
         state = _HOLD_STATES.get(text_at(element, "status"), State.OPEN)
     if state is None:
         return None
-    dated, position = when(text_at(element, "expireDate")), text_at(element, "queuePosition")
+    dated = library_time(text_at(element, "expireDate"), zone)
+    position = text_at(element, "queuePosition")
+    detail = "" if letter in _KINDS else f"Voyager lists it as type {letter}"
     return Request(
         id=letter + text_at(element, "holdRecallID"),
         kind=kind,
         state=state,
         patron=who,
-        title=bib.tidy(text_at(element, "itemTitle").partition(" / ")[0]),
+        title=title_at(element, "itemTitle"),
         item_id=text_at(element, "itemID").lstrip("0"),
         pickup=text_at(element, "pickuplocation"),
         # A call slip's "expireDate" is really when it was made.
         placed=dated if kind is Kind.CALLSLIP else None,
         expires=dated.date() if dated and kind is not Kind.CALLSLIP else None,
         position=int(position) if position.isdecimal() else 0,
-        detail=text_at(element, "nofillReason") if state is State.UNFILLED else "",
+        detail=text_at(element, "nofillReason") if state is State.UNFILLED else detail,
         on_hold_shelf=state is State.READY,
-        database=text_at(element, "dbKey"),
+        database=text_at(element, "dbKey").rpartition("@")[2],
     )

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime, time
 from urllib.parse import quote
 
 from libdesk.model.capabilities import RequestCapabilities
@@ -15,6 +15,7 @@ from libdesk.settings.systems import VxwsSettings
 from . import envelope, outcomes, replies
 from .client import VxwsClient
 from .conversation import Conversation
+from .elements import every
 
 _NEEDS_DISCOVERY = (Kind.ARS, Kind.SHORTLOAN, Kind.UB)
 
@@ -30,6 +31,7 @@ class VxwsRequests:
         id_pattern=r"[0-9]+(@\S+)?",
         id_name="Voyager id",
         usual_pickup="Voyager's usual desk",
+        needs_last_name=True,
         checks_blocks=True,
         works_offline=True,
     )
@@ -50,7 +52,10 @@ class VxwsRequests:
             reason = "Voyager says whether it offers this once it knows the patron."
         else:
             with self._client.talk(patron) as talk, suppress(DeskError):
-                return self._discovered(talk, title_id, options)
+                if title_id:
+                    return self._discovered(talk, title_id, options)
+                reason = "Voyager says whether it offers this once it knows the book."
+                options = self._with_pickups(talk, options)
         return replace(options, unavailable=tuple((kind, reason) for kind in _NEEDS_DISCOVERY))
 
     def pickups_at(self, patron: Patron, library: str) -> list[Choice]:
@@ -58,12 +63,14 @@ class VxwsRequests:
             return list(_pickups(talk, library or self._client.home_id))
 
     def slots(self, patron: Patron, title_id: str, item_id: str, on: date) -> list[Slot]:
+        now = self._client.now()
+        since = now if on == now.date() else datetime.combine(on, time.min)
+        wanted = {"bibId": title_id, "itemId": item_id, "date": f"{since:%Y-%m-%d %H:%M:%S}"}
         with self._client.talk(patron) as talk:
-            wanted = {"bibId": title_id, "itemId": item_id, "date": on.isoformat()}
             root = talk.ask("ShortLoanDatesService", requestSiteId=self._client.home_id, **wanted)
         if refusal := outcomes.complaint(root):
             raise Refused(refusal)
-        return replies.slots(root)
+        return replies.slots(root, self._client.zone)
 
     def place(self, request: NewRequest) -> str:
         libraries = {
@@ -75,23 +82,32 @@ class VxwsRequests:
             raise Refused(
                 "The patron, the item and the pickup are all at one library. Place a call slip."
             )
+        is_remote = request.holding_library not in ("", self._client.home_id)
+        has_remote_ids = request.remote_item_id and request.remote_title_id
+        if request.kind is Kind.UB and is_remote and not has_remote_ids:
+            raise Refused(
+                "This library's ids would name another book there. Give the title's and the "
+                "item's ids at the library that holds it."
+            )
         with self._client.talk(request.patron) as talk:
             reply = None
             if request.kind is Kind.CALLSLIP and not request.item_id:
                 path = f"record/{quote(request.title_id, safe='')}/callslip"
                 reply = talk.put(path, envelope.title_call_slip(request, self._client.home_id))
             if reply is None or reply.status in (404, 405):
-                parameters = envelope.request_parameters(request, self._settings)
+                code = talk.database_code()
+                parameters = envelope.request_parameters(request, self._settings, code)
                 reply = talk.send("SendPatronRequestService", parameters)
         outcomes.check_success(reply)
         return ""
 
     def cancel(self, request: Request) -> None:
+        database = request.database or self._client.database
         wanted = {
             "itemID": request.item_id or "0",
             "holdRecallID": request.id[1:],
             "holdType": request.id[0],
-            "dbKey": request.database or self._client.database,
+            "dbKey": database,
             "ubHoldingsDbKey": "0",
         }
         with self._client.talk(request.patron) as talk:
@@ -104,18 +120,17 @@ class VxwsRequests:
             raise Refused(refusal)
         if root.find("{*}serviceData") is None:
             raise OutcomeUnknown("Voyager's answer says neither yes nor no.")
-        if any(other.id == request.id for other in replies.requests(root, request.patron)):
+        left = replies.requests(root, request.patron, self._client.zone)
+        if any(other.id == request.id and other.database in ("", database) for other in left):
             raise Refused("Voyager did not cancel it. Try it in Voyager's own client.")
 
     def _discovered(
         self, talk: Conversation, title_id: str, options: RequestOptions
     ) -> RequestOptions:
-        title = {"bibId": title_id, "bibDbCode": "LOCAL"}
+        title = {"bibId": title_id, "bibDbCode": talk.database_code()}
         root = talk.ask("PatronRequestsService", **title)
-        codes = {element.get("requestCode") for element in replies.every(root, "requestIdentifier")}
-        blocked = any(
-            message.get("type") == "blocked" for message in replies.every(root, "message")
-        )
+        codes = {element.get("requestCode") for element in every(root, "requestIdentifier")}
+        blocked = any(message.get("type") == "blocked" for message in every(root, "message"))
         if not codes and not blocked:
             raise Refused("Voyager lists no kinds of request.")
         reason = outcomes.complaint(root) or "Voyager does not offer it for this patron and title."
@@ -128,10 +143,15 @@ class VxwsRequests:
                     "PatronRequestService",
                     requestCode="UB",
                     requestSiteId=self._client.home_id,
-                    bibDbName="LOCAL",
+                    bibDbName=title["bibDbCode"],
                     **title,
                 )
-                options = replace(options, libraries=replies.field_options(form, "pickupLib"))
+                libraries = replies.field_options(form, "pickupLib")
+                lenders = tuple(each for each in libraries if each.id != self._client.home_id)
+                options = replace(options, libraries=libraries, lenders=lenders)
+        return self._with_pickups(talk, options)
+
+    def _with_pickups(self, talk: Conversation, options: RequestOptions) -> RequestOptions:
         with suppress(DeskError):
             options = replace(
                 options, pickups=options.pickups or _pickups(talk, self._client.home_id)
@@ -140,6 +160,4 @@ class VxwsRequests:
 
 
 def _pickups(talk: Conversation, library: str) -> tuple[Choice, ...]:
-    return replies.choices(
-        replies.every(talk.ask("UBPickupLibService", pickupLibId=library), "location")
-    )
+    return replies.choices(every(talk.ask("UBPickupLibService", pickupLibId=library), "location"))

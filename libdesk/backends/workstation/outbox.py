@@ -15,8 +15,10 @@ from libdesk.backends.sqlite import Database, FileFormat
 from libdesk.model.circulation.patrons import Patron
 from libdesk.model.circulation.requests import Kind, NewRequest, Request, State
 from libdesk.model.circulation.transactions import Result, Route, Step, Transaction
-from libdesk.model.outbox import Delivery, OutboxEntry, seconds_between
+from libdesk.model.outbox import Delivery, OutboxEntry, PlacedRequest, seconds_between
 from libdesk.model.text import from_iso
+
+from .placed_requests import keep_note
 
 # The stored names are those of the released format: a "letter" is an entry.
 _VERSION_1 = """
@@ -64,7 +66,23 @@ CREATE INDEX answers_by_barcode ON answers (barcode);
 INSERT INTO answers (key, outcome)
     SELECT fingerprint, 'placed' FROM placed WHERE fingerprint LIKE '% %';
 DELETE FROM placed WHERE fingerprint LIKE '% %';
-ALTER TABLE placed RENAME COLUMN at TO uptime
+ALTER TABLE placed RENAME COLUMN at TO uptime;
+-- Requests that their server may not list.
+CREATE TABLE placed_requests (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    server TEXT NOT NULL,
+    kind TEXT NOT NULL,
+    title TEXT NOT NULL,
+    barcode TEXT NOT NULL, -- the book's
+    patron_id TEXT NOT NULL, -- the server's own
+    shelf_name TEXT NOT NULL,
+    pickup TEXT NOT NULL,
+    placed TEXT NOT NULL,
+    starts TEXT, -- this and the next only for a short loan
+    ends TEXT,
+    is_confirmed INTEGER NOT NULL,
+    kept_until TEXT NOT NULL
+)
 """
 OUTBOX = FileFormat(int.from_bytes(b"LDob"), (_VERSION_1, _VERSION_2))
 _SECONDS_TO_REMEMBER_A_REQUEST = 120
@@ -116,6 +134,10 @@ class StoredOutbox:
             statements.update(db, "letters", entry.id, _values(revised))
         return revised
 
+    def refile(self, entry: OutboxEntry, fingerprint: str) -> None:
+        with self._database.writing() as db:
+            statements.update(db, "letters", entry.id, {"fingerprint": fingerprint})
+
     def remove(self, entry: OutboxEntry) -> bool:
         with self._database.writing() as db:
             if (fingerprint := _fingerprint_if_unchanged(db, entry)) is None:
@@ -124,6 +146,8 @@ class StoredOutbox:
                 _keep_answer(db, entry, entry.content)
             elif entry.state is Delivery.PLACED:
                 db.execute("REPLACE INTO placed VALUES (?, ?)", (fingerprint, monotonic()))
+            if note := PlacedRequest.of(entry):
+                keep_note(db, self._server, note)
             db.execute("DELETE FROM letters WHERE id = ?", (entry.id,))
         return True
 

@@ -1,13 +1,13 @@
 """Holds, recalls, call slips and their kin: what is asked for, and what has been placed."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from enum import StrEnum
 from typing import NamedTuple
 
 from libdesk.model.catalog.call_numbers import Scheme, key_parts, volume_key
-from libdesk.model.catalog.records import Holding, Item
+from libdesk.model.catalog.records import Holding, Item, LocatedItem
 from libdesk.model.catalog.statuses import ON_LOAN, REMARKS, SHELVED, Status
 from libdesk.model.forms import Choice
 from libdesk.model.text import day, joined
@@ -34,6 +34,8 @@ _KIND_WORDS = {
     Kind.SHORTLOAN: "Short loan",
     Kind.UB: "Universal borrowing",
 }
+UNLISTED_KINDS = frozenset({Kind.ARS, Kind.SHORTLOAN, Kind.UB})
+"""A server may leave these out of a patron's requests."""
 _ANY = frozenset(Kind)
 _LATER = frozenset({Kind.HOLD, Kind.UB})
 # Which kinds each status allows. All of an item's statuses must allow a kind; one that is not
@@ -115,6 +117,11 @@ class Slot(NamedTuple):
     start: datetime
     end: datetime
 
+    @property
+    def words(self) -> str:
+        last_day = "" if self.end.date() == self.start.date() else f"{day(self.end)}, "
+        return f"{day(self.start)}, {self.start:%H:%M} to {last_day}{self.end:%H:%M}"
+
 
 @dataclass(frozen=True, slots=True)
 class RequestOptions:
@@ -124,6 +131,8 @@ class RequestOptions:
     groups: tuple[Choice, ...] = ()
     libraries: tuple[Choice, ...] = ()
     unavailable: tuple[tuple[Kind, str], ...] = ()
+    lenders: tuple[Choice, ...] = ()
+    """The `libraries` other than this one."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -149,10 +158,45 @@ class NewRequest:
     holding_library: str = ""
     barcode: str = ""
     """Of the item, or of any item of the title, for a system that knows no ids."""
+    pickup_name: str = ""
+    """What the patron is told of `pickup`."""
+    remote_title_id: str = ""
+    remote_item_id: str = ""
+    """The ids that the book has at `holding_library`, if that is another library."""
 
     @property
     def volume(self) -> str:
         return joined(self.enumeration, self.chronology, self.year)
+
+    @property
+    def slot(self) -> Slot | None:
+        is_booked = self.kind is Kind.SHORTLOAN
+        return Slot(self.start, self.end) if is_booked and self.start and self.end else None
+
+    @property
+    def awaits_lookup(self) -> bool:
+        """It is for one item, of which only the barcode is known yet."""
+        return bool(self.barcode) and not self.title_id
+
+    def for_item(self, located: LocatedItem) -> "NewRequest":
+        return replace(
+            self,
+            title_id=located.title.id,
+            title=joined(located.title.title, located.item.volume, by=", ") or self.title,
+            holding_id=located.holding.id,
+            item_id=located.item.id,
+            barcode=located.item.barcode or self.barcode,
+        )
+
+    def with_pickup(self, place: Choice) -> "NewRequest":
+        return replace(self, pickup=place.id, pickup_name=place.name)
+
+
+@dataclass(frozen=True, slots=True)
+class Cancellation:
+    remark: str = ""
+    is_confirmed: bool = True
+    """If not, the server took it, but may only have asked staff. `remark` is then its words."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 
 from libdesk.model.capabilities import RequestCapabilities
-from libdesk.model.catalog import volumes
-from libdesk.model.catalog.records import Holding, Item, Title
+from libdesk.model.catalog import barcodes, misreads, volumes
+from libdesk.model.catalog.records import Barcode, Holding, Item, Title
 from libdesk.model.catalog.statuses import Status
 from libdesk.model.circulation.patrons import Patron
 from libdesk.model.circulation.policy import Policy
 from libdesk.model.circulation.requests import (
+    UNLISTED_KINDS,
+    Cancellation,
     Kind,
     NewRequest,
     Request,
@@ -19,20 +21,26 @@ from libdesk.model.circulation.requests import (
     Slot,
     why_unsuited,
 )
-from libdesk.model.errors import AlreadyDone, BadInput, DeskError, OutcomeUnknown, Refused
+from libdesk.model.errors import (
+    AlreadyDone,
+    BadInput,
+    DeskError,
+    OutcomeUnknown,
+    Refused,
+    Unreachable,
+)
 from libdesk.model.forms import Choice
 from libdesk.model.outbox import Delivery, OutboxEntry
-from libdesk.model.scans import Tone, Verdict
 from libdesk.model.text import fold, joined
 from libdesk.ports.requests import Requests
 from libdesk.ports.systems import CirculationPorts
 from libdesk.services.catalog.lookup import Match
 from libdesk.services.outbox.requests import RequestSender
 
+from . import request_checks
 from .patrons import PatronService
 
-NO_REQUESTS = "Requests need a system such as [vxws] or [sip2] in the settings."
-_NEEDS_ITEM_AND_PICKUP = (Kind.ARS, Kind.SHORTLOAN, Kind.UB)
+_NO_REQUESTS = "Requests need a system such as [vxws] or [sip2] in the settings."
 DATED_KINDS = (Kind.HOLD, Kind.RECALL, Kind.UB)
 _IF_INTERRUPTED = {
     Delivery.PLACED: "",
@@ -57,6 +65,21 @@ class Selection:
             located = match.located_items[0]
             return cls(located.title, located.holding, located.item)
         return cls(match.titles[0]) if len(match.titles) == 1 else None
+
+    @classmethod
+    def by_barcode(cls, scanned: str) -> "Selection | None":
+        """An item that cannot be looked up now. Nothing, if that cannot be an item's barcode."""
+        label = barcodes.bare(scanned)
+        is_label = 0 < len(label) <= barcodes.MAX_LENGTH and label.isprintable()
+        if not is_label or misreads.cannot_be_a_label(scanned):
+            return None
+        item = Item("", (Barcode(label),), statuses=())
+        holding = Holding("", items=(item,))
+        return cls(Title("", f"Barcode {label}", holdings=(holding,)), holding, item)
+
+    @property
+    def awaits_lookup(self) -> bool:
+        return not self.title.id
 
     @property
     def holdings(self) -> tuple[Holding, ...]:
@@ -83,6 +106,8 @@ class Selection:
 
     def usual_kind(self) -> Kind:
         """A book on the shelf is fetched; any other is waited for."""
+        if self.awaits_lookup:
+            return Kind.HOLD
         is_fetched = self.item and not why_unsuited(Kind.CALLSLIP, (), self.item)
         return Kind.CALLSLIP if is_fetched or not any(h.items for h in self.holdings) else Kind.HOLD
 
@@ -122,13 +147,36 @@ class Requesting:
         self._now = now
         self._desk = desk
         self._rules = rules
-        self.can = ports.requests.can if ports.requests else RequestCapabilities()
-        is_dated = is_date_chosen or self.can.needs_date
-        self._needed_within = timedelta(needed_within_days) if is_dated else None
+        self._needed_within = timedelta(needed_within_days)
+        self._is_date_chosen = is_date_chosen
+
+    @property
+    def can(self) -> RequestCapabilities:
+        """As it is now: a server may have said more since the desk was opened."""
+        return self._system.can if self._system else RequestCapabilities()
+
+    @property
+    def why_none(self) -> str:
+        """Why no request can be placed, where that is so."""
+        return joined(*dict.fromkeys(self.can.missing_kinds.values())) or _NO_REQUESTS
+
+    @property
+    def has_unlisted_kinds(self) -> bool:
+        """Whether requests can be placed that only the desk's own notes will show."""
+        return self.can.works_offline and not UNLISTED_KINDS.isdisjoint(self.can.kinds)
+
+    def can_ask_for(self, patron: Patron) -> bool:
+        return request_checks.can_ask_for(patron, self.can)
 
     def offer(self, patron: Patron | None, title: Title) -> Offer:
-        options = self._requests().options(patron, title.id)
-        if self._lists and not self.can.lists_all_pickups:
+        try:
+            options = self._requests().options(patron, title.id)
+        except Unreachable:
+            if not self._sender:
+                raise
+            options = RequestOptions()
+        # The lists come from the catalogue, which is away if the title has no id.
+        if self._lists and title.id and not self.can.lists_all_pickups:
             with suppress(DeskError):
                 known = self._lists.places()
                 pickups = known.pickups or options.pickups
@@ -138,9 +186,8 @@ class Requesting:
             pickups = (Choice(self._desk, "This desk"), *pickups)
         unavailable = {**self.can.missing_kinds, **dict(options.unavailable)}
         options = replace(options, pickups=pickups, unavailable=tuple(unavailable.items()))
-        return Offer(
-            options, self._now().date() + self._needed_within if self._needed_within else None
-        )
+        is_dated = self._is_date_chosen or self.can.needs_date
+        return Offer(options, self._now().date() + self._needed_within if is_dated else None)
 
     def draft(self, kind: Kind, patron: Patron, wanted: Selection, offer: Offer) -> NewRequest:
         """With the pickup place and the date filled in."""
@@ -150,6 +197,7 @@ class Requesting:
         item = wanted.item or next((each.item for each in wanted.title.located_items()), None)
         # Universal Borrowing is collected at another library, which has its own places.
         pickups = () if kind is Kind.UB else offer.options.pickups
+        pickup = pickups[0] if pickups else Choice("", self.can.usual_pickup)
         return NewRequest(
             kind,
             patron,
@@ -157,7 +205,8 @@ class Requesting:
             title=str(wanted),
             holding_id=holding.id if holding else "",
             item_id=wanted.item.id if wanted.item else "",
-            pickup=pickups[0].id if pickups else "",
+            pickup=pickup.id,
+            pickup_name=pickup.name,
             needed_by=offer.needed_by,
             barcode=item.barcode if item else "",
         )
@@ -165,7 +214,7 @@ class Requesting:
     def usual_request(self, patron: Patron, wanted: Selection) -> NewRequest | None:
         """What one key places, or None if there is something to choose first."""
         wanted = wanted.narrowed()
-        if not patron.last_name or (
+        if not self.can_ask_for(patron) or (
             not wanted.item and (wanted.has_volumes or wanted.usual_kind() is Kind.CALLSLIP)
         ):
             return None
@@ -194,13 +243,18 @@ class Requesting:
         return self._requests().pickups_at(patron, library)
 
     def slots(self, request: NewRequest, on: date) -> list[Slot]:
-        return self._requests().slots(request.patron, request.title_id, request.item_id, on)
+        """The free times from that day on, in order. They may be of several days."""
+        if request.awaits_lookup:
+            return []
+        slots = self._requests().slots(request.patron, request.title_id, request.item_id, on)
+        return sorted({slot for slot in slots if slot.start.date() >= on})
 
     def choose(self, choices: tuple[Choice, ...], typed: str, what: str) -> str:
         """The id of the choice that was named, or an unlisted id if the system takes those."""
-        if self.can.takes_id(typed):
+        named = [c for c in choices if typed == c.id]
+        named = named or [c for c in choices if fold(typed) in (fold(c.id), fold(c.name))]
+        if self.can.takes_id(typed) and len(named) != 1:
             return typed
-        named = [c for c in choices if fold(typed) in (fold(c.id), fold(c.name))]
         named = named or [c for c in choices if fold(typed) and fold(typed) in fold(c.name)]
         if len({choice.name for choice in named}) == 1:
             return named[0].id
@@ -212,19 +266,26 @@ class Requesting:
             cure = "This system has none."
         raise BadInput(f"“{typed}” does not name one {what}. {cure}")
 
+    def pickup_place(self, choices: tuple[Choice, ...], typed: str) -> Choice:
+        chosen = self.choose(choices, typed, "pickup place")
+        return Choice(chosen, dict(choices).get(chosen) or f"{self.can.id_name} {chosen}")
+
     def problems(self, request: NewRequest) -> dict[str, str]:
         """What is wrong with each field."""
-        return dict(_problems(request, self.can, self._now()))
+        return dict(request_checks.problems(request, self.can, self._now()))
 
     def accept(self, request: NewRequest) -> OutboxEntry:
         """Checks the request. A system that works offline gets it later, from `complete`."""
         if problems := self.problems(request):
             raise BadInput(" ".join(problems.values()))
-        system = self._requests()
         try:
+            system = self._requests()
             if not self.can.checks_blocks:
                 self._check_blocks(request.patron)
             if self._sender:
+                # The server would say so only when it is back.
+                if reason := self.can.missing_kinds.get(request.kind):
+                    raise Refused(reason)
                 return self._sender.post(request)
             remark = system.place(request)
         except Refused as error:
@@ -245,10 +306,10 @@ class Requesting:
         state = self._sender.interrupt(request) if self._sender else Delivery.UNKNOWN
         return OutboxEntry(request, self._now(), state=state, message=_IF_INTERRUPTED[state])
 
-    def cancel(self, request: Request) -> str:
-        """Gives a remark."""
+    def cancel(self, request: Request) -> Cancellation:
         try:
-            return self._requests().cancel(request) or ""
+            answer = self._requests().cancel(request)
+            return answer if isinstance(answer, Cancellation) else Cancellation(answer or "")
         except OutcomeUnknown as error:
             raise OutcomeUnknown(
                 f"{error} Look at the patron's requests to see if it is gone."
@@ -271,59 +332,9 @@ class Requesting:
 
     def _requests(self) -> Requests:
         if not (self._system and self.can.place):
-            raise Refused(NO_REQUESTS)
+            raise Refused(self.why_none)
         return self._system
 
 
 def _volume(item: Item) -> str:
     return volumes.written(item.enumeration, item.chronology)
-
-
-def _problems(
-    request: NewRequest, can: RequestCapabilities, now: datetime
-) -> Iterator[tuple[str, str]]:
-    kind = request.kind
-    is_title_slip = kind is Kind.CALLSLIP and not request.item_id
-    if not request.patron.last_name:
-        yield "patron", "Give the patron's card and last name."
-    if kind in _NEEDS_ITEM_AND_PICKUP and not request.item_id:
-        yield "item_id", "Choose one item."
-    if is_title_slip and not request.holding_id:
-        yield "item_id", "Choose a holding to fetch it from."
-    if kind in _NEEDS_ITEM_AND_PICKUP and not request.pickup:
-        yield "pickup", "Choose a pickup place."
-    if not request.needed_by and can.needs_date:
-        yield "needed_by", "Give the date that it is needed by."
-    if request.needed_by and request.needed_by < now.date():
-        yield "needed_by", "The date it is needed by has passed."
-    if is_title_slip and not request.volume:
-        yield "enumeration", "Say which volume, issue or year is wanted."
-    if kind is Kind.UB and not request.pickup_library:
-        yield "pickup_library", "Choose a pickup library."
-    if request.group and (request.item_id or kind not in (Kind.HOLD, Kind.RECALL)):
-        yield "group", "A request group is for a hold or recall on any copy."
-    for name, most in can.longest.items():
-        if len(getattr(request, name).encode()) > most:
-            yield name, f"The {name} is too long: {most:,} letters fit, fewer with accents."
-    if kind is Kind.SHORTLOAN:
-        if not (request.start and request.end):
-            yield "start", "Choose when the short loan starts and ends."
-        elif request.end <= max(request.start, now.replace(tzinfo=None)):
-            yield "start", "A short loan must end after it starts, and in the future."
-
-
-def verdict_on(entry: OutboxEntry) -> Verdict:
-    if entry.is_repeat:
-        return Verdict(Tone.NOTICE, "Already placed", entry.message)
-    is_request, kind = isinstance(entry.content, NewRequest), entry.content.kind.words
-    refusal = "Not done" if entry.is_private else "Refused"
-    tone, word = {
-        Delivery.PLACED: (Tone.GOOD, f"{kind} placed" if is_request else f"{kind} sent"),
-        Delivery.REFUSED: (Tone.ALERT, "Not placed" if is_request else refusal),
-        Delivery.FLAGGED: (Tone.NOTICE, "Wanted"),
-        Delivery.QUEUED: (Tone.NOTICE, "Queued"),
-        Delivery.UNKNOWN: (Tone.NOTICE, "Not known yet"),
-    }[entry.state]
-    if entry.needs_staff and entry.state is Delivery.QUEUED:
-        tone, word = Tone.ALERT, "Needs you"
-    return Verdict(tone, word, entry.message)

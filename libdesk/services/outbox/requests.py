@@ -7,20 +7,27 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Protocol
 
+from libdesk.model.catalog.barcodes import plain
+from libdesk.model.catalog.records import LocatedItem
 from libdesk.model.circulation.patrons import Patron
-from libdesk.model.circulation.requests import Kind, NewRequest, Request
+from libdesk.model.circulation.requests import (
+    UNLISTED_KINDS,
+    Kind,
+    NewRequest,
+    Request,
+    why_unsuited,
+)
 from libdesk.model.circulation.transactions import Transaction
-from libdesk.model.errors import AlreadyDone, DeskError
+from libdesk.model.errors import AlreadyDone, DeskError, Refused, ServerFault, StorageError
 from libdesk.model.outbox import Delivery, OutboxEntry
 from libdesk.model.runs import Program
 from libdesk.model.text import day, fold, without_article
 from libdesk.ports.requests import Requests
 from libdesk.ports.workstation import Outbox, Runs
 
-from .sender import MOST_TRIES, Sender, elsewhere, for_staff, stopped
+from .sender import MOST_TRIES, SEND_OR_REMOVE, EntryChanged, Sender, elsewhere, for_staff, stopped
 
-# Only these are sure to show among a patron's requests once they are placed.
-_ALWAYS_LISTED = (Kind.HOLD, Kind.RECALL, Kind.CALLSLIP)
+_AWAITS_LOOKUP = "The book cannot be looked up now. It will be requested when it can."
 
 
 class PatronRequests(Protocol):
@@ -37,15 +44,20 @@ class RequestSender(Sender):
         server: Requests,
         patrons: PatronRequests,
         *,
+        find_item: Callable[[str], LocatedItem],
         now: Callable[[], datetime],
         timeout: float,
     ) -> None:
         super().__init__(outbox, runs, now, timeout)
         self._server = server
         self._patrons = patrons
+        self._find_item = find_item
         self._refusals: list[OutboxEntry] = []
 
     def result(self, posted: OutboxEntry) -> OutboxEntry:
+        if posted.is_private and _wanted(posted).awaits_lookup:
+            # Only a promised entry is looked up, since its poster finds it by its fingerprint.
+            return self._answer(posted, lambda entry: replace(entry, message=_AWAITS_LOOKUP))
         if posted.is_private:
             return super().result(posted)
         # It was asked for before, and is tried again now.
@@ -78,6 +90,8 @@ class RequestSender(Sender):
     def _fingerprint(self, content: NewRequest | Transaction) -> str:
         assert isinstance(content, NewRequest)
         book = (content.title_id, content.item_id, content.volume)
+        if content.awaits_lookup:
+            book = ("", plain(content.barcode), "")
         parts = (_number(content), content.kind, *book, content.start)
         return hashlib.sha256(repr(tuple(map(str, parts))).encode()).hexdigest()
 
@@ -104,6 +118,8 @@ class RequestSender(Sender):
     def _holds_up(self, earlier: OutboxEntry, entry: OutboxEntry) -> bool:
         """A second request for a title could be taken for the first when that is looked for."""
         one, other = _wanted(earlier), _wanted(entry)
+        if one.awaits_lookup:
+            return False
         same = (one.title_id, _number(one)) == (other.title_id, _number(other))
         return same and (earlier.state is Delivery.UNKNOWN or earlier.is_ready)
 
@@ -116,6 +132,41 @@ class RequestSender(Sender):
 
     def _never_sent(self, entry: OutboxEntry) -> OutboxEntry:
         return self._store(stopped(entry, "It was not sent"))
+
+    def _move(self, entry: OutboxEntry) -> tuple[OutboxEntry, str]:
+        """A catalogue that is away holds up only the entries that need it."""
+        if not (entry.is_ready and _wanted(entry).awaits_lookup):
+            return super()._move(entry)
+        try:
+            located = self._find_item(_wanted(entry).barcode)
+        except StorageError:
+            raise
+        except (Refused, ServerFault) as error:
+            return _not_sent(entry, f"It was not sent, since its book was not found. {error}"), ""
+        except DeskError as error:
+            return replace(entry, message=f"{_AWAITS_LOOKUP} {error}"), ""
+        entry = self._with_item(entry, located)
+        reason = why_unsuited(_wanted(entry).kind, (), located.item)
+        if reason and not entry.is_approved:
+            return _not_sent(entry, f"It was not sent. {reason}"), ""
+        if any(self._holds_up(x, entry) for x in self._outbox.entries() if x.id < entry.id):
+            return self._held_up(entry), ""
+        return super()._move(entry)
+
+    def _with_item(self, entry: OutboxEntry, located: LocatedItem) -> OutboxEntry:
+        """Raises EntryChanged, and drops the entry, if the same has been asked for again."""
+        entry = replace(entry, content=_wanted(entry).for_item(located))
+        fingerprint = self._fingerprint(entry.content)
+        with self._outbox.together():
+            twin = self._outbox.find(fingerprint)
+            if twin and (twin.state is Delivery.REFUSED or self._is_void(twin)):
+                self._outbox.withdraw(twin)
+                twin = None
+            if not (twin or self._outbox.was_just_placed(fingerprint)):
+                self._outbox.refile(entry, fingerprint)
+                return self._store(entry)
+            self._outbox.withdraw(entry)
+        raise EntryChanged
 
     def _prepare(self, entry: OutboxEntry) -> OutboxEntry:
         wanted = _wanted(entry)
@@ -142,7 +193,7 @@ class RequestSender(Sender):
                 "Do not place it again: libdesk will look once more."
             )
             return replace(entry, message=message)
-        if verdicts - {False} or wanted.kind not in _ALWAYS_LISTED:
+        if verdicts - {False} or wanted.kind in UNLISTED_KINDS:
             return for_staff(entry, "The patron's requests do not show whether it arrived.")
         if entry.tries >= MOST_TRIES:
             return for_staff(entry, f"The answer was lost {entry.tries} times.")
@@ -152,6 +203,10 @@ class RequestSender(Sender):
 def _wanted(entry: OutboxEntry) -> NewRequest:
     assert isinstance(entry.content, NewRequest)
     return entry.content
+
+
+def _not_sent(entry: OutboxEntry, why: str) -> OutboxEntry:
+    return replace(entry, needs_staff=True, message=f"{why} {SEND_OR_REMOVE}")
 
 
 def _is_for(request: Request, wanted: NewRequest) -> bool | None:

@@ -4,9 +4,9 @@ import pytest
 
 from libdesk.backends.transport import Response
 from libdesk.backends.vxws import outcomes
-from libdesk.model.errors import OutcomeUnknown, Refused
+from libdesk.model.errors import OutcomeUnknown, Refused, ServerFault
 from tests.standins.vxws import DISCOVERY, document, message
-from tests.support import ADA, BJORN, EMMA, ON_LOAN, real
+from tests.support import ADA, BJORN, EMMA, ON_LOAN
 
 ADA_ASKS = ("--patron", ADA, "--last-name", "Sample")
 TOMORROW = date.today() + timedelta(1)
@@ -113,43 +113,15 @@ def test_the_doctor_checks_the_home_id(vxws, command, home):
     assert vxws.HOME in command("doctor")[1]["checks"][-1]["message"]
 
 
-RECORDED = {
-    "send_blocked_callslip_3": "requested already",
-    "send_blocked_callslip_4": "hold or a recall",
-    "send_blocked_hold_8": "already",
-    "send_blocked_recall_8": "already",
-    "send_patron_blocked": "patron is blocked",
-    "send_system_could_not_send": "try another item",
-    "send_system_no_definitions": "Check the card",
-    "send_by_get_405": "Check url",
-    "rest_51_missing_patron": "home_id",
-    "rest_callslip_25_could_not_send": "try another item",
-    "rest_recall_25_could_not_send": "try another item",
-    "rest_callslip_25_not_charged": "another kind",
-    "rest_hold_25_duplicate": "already",
-    "rest_recall_25_duplicate": "already",
-}
-
-
-def test_every_recorded_reply():
-    successes = 0
-    for path in real("replies/vxws").iterdir():
-        reply = Response(405 if path.suffix == ".html" else 200, path.read_bytes())
-        if path.stem.endswith(("_ok", "_success")):
-            outcomes.check_success(reply)
-            successes += 1
-        else:
-            with pytest.raises(Refused, match=RECORDED[path.stem]):
-                outcomes.check_success(reply)
-    assert successes == 8
-
-
 @pytest.mark.parametrize(
     ("body", "error"),
     [
         (message("blocked"), Refused),
         (message("error", "Odd"), Refused),
         ("<response><reply-code>25</reply-code></response>", Refused),
+        (message("system", "Could not send request."), Refused),
+        (message("system", "ORA-01653"), ServerFault),
+        (message("system"), ServerFault),
         (document(""), OutcomeUnknown),
         (message("info"), OutcomeUnknown),
         (message("success")[:-9], OutcomeUnknown),

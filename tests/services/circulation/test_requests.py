@@ -2,10 +2,14 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
+from libdesk.backends.local.circulation.requests import LocalRequests
 from libdesk.desk import Clock
+from libdesk.model.capabilities import RequestCapabilities
 from libdesk.model.catalog.records import Item
 from libdesk.model.catalog.statuses import Status
 from libdesk.model.circulation.requests import Kind, why_unsuited
+from libdesk.model.errors import BadInput
+from libdesk.model.forms import Choice
 from tests.support import ADA, BJORN, CARMEN, EMMA, LAPSED, ON_LOAN, ON_SHELF, book
 
 
@@ -144,3 +148,14 @@ def test_an_import_neither_undoes_nor_removes_a_request(desk, load, ask, listed)
     ask("callslip", "9", "--item", "02")
     load([book(1, "One", "952    $aM$p01")])
     assert listed("pull-list", "barcode") == [("02",)]
+
+
+def test_a_system_that_takes_any_code_as_a_pickup_place(sample, monkeypatch):
+    can = RequestCapabilities(place=True, id_pattern=r"\S+", id_name="code")
+    monkeypatch.setattr(LocalRequests, "can", can)
+    listed = (Choice("MAIN", "Central"),)
+    for typed in ("MAIN", "main", "central"):
+        assert sample.requesting.pickup_place(listed, typed) == listed[0]
+    assert sample.requesting.pickup_place(listed, "EAST") == ("EAST", "code EAST")
+    with pytest.raises(BadInput, match=r"Give its code\.$"):
+        sample.requesting.pickup_place((), "East wing")

@@ -157,7 +157,7 @@ def test_through_vxws_with_an_outage(vxws, open_desk, open_window, scan, settle,
     settle(window)
     for kind, field, shown in (
         (Kind.UB, form.pickup, "Other desk"),
-        (Kind.SHORTLOAN, form.slot, "11:00 to 23:59"),
+        (Kind.SHORTLOAN, form.when.time, "11:00 to 23:59"),
     ):
         form.radios[kind].click()
         assert settle(window) and field.currentText() == shown

@@ -5,7 +5,7 @@ from functools import partial
 from libdesk.model.outbox import Delivery, OutboxEntry
 from libdesk.model.scans import Tone
 from libdesk.model.text import moment
-from libdesk.services.circulation.requests import verdict_on
+from libdesk.services.circulation.request_verdicts import verdict_on
 
 from ...operations.requests import RequestOperations
 from ...widgets.basic import STRETCH, button

@@ -19,6 +19,7 @@ from ...widgets.basic import button, panel, row
 from .list_tab import ListTab
 from .lists import HoldShelf, PullList, TransitList, UnfillableList, WaitingList
 from .outbox_list import OutboxList
+from .placed_list import PlacedList
 
 T = TypeVar("T")
 _REFRESH_EVERY_MS = 15_000
@@ -35,12 +36,13 @@ class RequestsPage(QTabWidget):
         super().__init__(documentMode=True)
         self._requests = requests = staff.requests.operations
         self._loans = staff.loans.operations
-        self._loading, self._loading_transits = Latest(), Latest()
+        self._loading, self._loading_transits, self._loading_notes = Latest(), Latest(), Latest()
         self.pull_list = PullList(staff.requests, printing)
         self.hold_shelf = HoldShelf(staff.requests, printing)
         self.waiting = WaitingList(workspace, staff.requests)
         self.unfillable = UnfillableList(workspace, staff.requests)
         self.transits = TransitList(receive)
+        self.placed_here = PlacedList(requests)
         self.outbox = OutboxList(requests)
         for tab, is_offered in (
             (self.pull_list, True),
@@ -48,6 +50,7 @@ class RequestsPage(QTabWidget):
             (self.waiting, requests.pulling_can.edit),
             (self.transits, self._loans.can.change_loans),
             (self.unfillable, requests.pulling_can.fill),
+            (self.placed_here, requests.has_unlisted_kinds),
             (self.outbox, requests.has_outbox),
         ):
             self.setTabVisible(self.addTab(tab, tab.name), is_offered)
@@ -74,6 +77,12 @@ class RequestsPage(QTabWidget):
         if self._loans.can.change_loans:
             show, failed = partial(self._fill, self.transits), partial(self._fail, [self.transits])
             self._loading_transits.wait_for(self._loans.transits(), show, failed)
+        if self._requests.has_unlisted_kinds:
+            self._loading_notes.wait_for(
+                self._requests.placed_here(),
+                partial(self._fill, self.placed_here),
+                partial(self._fail, [self.placed_here]),
+            )
 
     def show_outbox(self, entries: list[OutboxEntry]) -> None:
         self._fill(self.outbox, entries)

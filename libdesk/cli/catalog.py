@@ -9,7 +9,7 @@ from typing import Any
 from libdesk.model.catalog.call_numbers import Scheme, shelf_key
 from libdesk.model.catalog.records import By, Format, Holding, Item, Title
 from libdesk.model.catalog.search import Hit, Query
-from libdesk.model.errors import BadInput
+from libdesk.model.errors import BadInput, ServerFault
 from libdesk.model.text import counted, joined
 from libdesk.services.catalog.search import PAGE_SIZE
 from libdesk.services.scanning.verdicts import verdict
@@ -51,8 +51,10 @@ def _lookup(context: Context) -> Reply:
     lookup = context.desk().lookup
     match = lookup.find(value, By(by) if by else None)
     match = context.desk().scanning.modes.with_request(match)
-    if not match.located_items:
+    try:
         match = replace(match, titles=tuple(map(lookup.with_notes, match.titles)))
+    except ServerFault as error:
+        warn(f"The holdings' summaries, notes and links are left out. {error}")
     data: dict[str, Any] = {"records": [_title_data(title) for title in match.titles]}
     lines = [line for title in match.titles for line in _title_lines(title, match.item_ids)]
     if match.located_items or by in (None, By.BARCODE):
@@ -88,6 +90,8 @@ def _holding_data(holding: Holding) -> dict[str, Any]:
         "location": holding.place_of(None) or None,
         "location_code": holding.location and holding.location.code,
         "summary": holding.summary,
+        "action_notes": holding.action_notes,
+        "links": holding.links,
         "suppressed": holding.suppressed,
         "items": [_item_data(holding, item) for item in holding.items],
     }
@@ -103,6 +107,7 @@ def _item_data(holding: Holding, item: Item) -> dict[str, Any]:
         "location": holding.place_of(item) or None,
         "type": item.type and str(item.type),
         "statuses": [status.label for status in item.statuses],
+        "status_text": item.status_text or None,
         "available": item.available,
         "due": item.due and item.due.isoformat(),
         "notes": item.notes,
@@ -118,7 +123,8 @@ def _title_lines(title: Title, marked: set[str]) -> Iterator[str]:
         yield "  " + (
             joined(holding.place_of(None), holding.call_number, by=" · ") or "No location"
         )
-        yield from (f"      {line}" for line in holding.summary)
+        for line in (*holding.summary, *holding.action_notes, *holding.links):
+            yield f"      {line}"
         yield from columns(
             (
                 "   >" if item.id in marked else "    ",

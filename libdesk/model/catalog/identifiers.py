@@ -25,6 +25,13 @@ def isbn(text: str) -> str:
     return body + str(-(sum(map(int, body[::2])) + 3 * sum(map(int, body[1::2]))) % 10)
 
 
+def misprinted_isbn(text: str) -> str:
+    """The digits of a 10-digit ISBN whose check digit is wrong. Its 13-digit form would lose it."""
+    found = _ISBN.match(text.strip().upper()) if isbn(text) else None
+    digits = found[1].replace("-", "").replace(" ", "") if found else ""
+    return "" if digits in isbn_forms(isbn(text)) else digits
+
+
 def isbn_forms(isbn13: str) -> list[str]:
     from stdnum import isbn as standard
 

@@ -1,7 +1,6 @@
 """Finding what a barcode or another number stands for."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 from libdesk.model.catalog import barcodes, identifiers, misreads
@@ -9,7 +8,7 @@ from libdesk.model.catalog.marc import MarcRecord
 from libdesk.model.catalog.records import By, Holding, Item, LocatedItem, Title
 from libdesk.model.catalog.search import Hit
 from libdesk.model.circulation.accounts import Loan
-from libdesk.model.errors import BadInput, Refused, Unreachable
+from libdesk.model.errors import BadInput, Refused, ServerFault, Unreachable
 from libdesk.ports.catalog import Catalog, ItemFinder
 
 from .match import Match as Match
@@ -44,7 +43,10 @@ class Lookup:
         wanted = identifiers.comparable(by, value)
         if not wanted and by in (By.ISBN, By.ISSN, By.OCLC):
             raise BadInput(f"“{value}” is not an {number_name(by)}. Check its digits.")
-        titles = tuple(self._catalog.find(by, [wanted])) if wanted else ()
+        # A server may compare an ISBN as text, wrong check digit and all.
+        misprinted = identifiers.misprinted_isbn(value) if by is By.ISBN else ""
+        forms = [form for form in (misprinted, wanted) if form]
+        titles = tuple(self._catalog.find(by, forms)) if forms else ()
         located_items = (c for t in titles for c in t.located_items() if c.item.id == wanted)
         return Match(by, titles, tuple(located_items) if by is By.ITEM else ())
 
@@ -60,9 +62,13 @@ class Lookup:
 
         A server's loans may have ids of their own, and books that the catalogue lacks.
         """
-        match = Match()
-        with suppress(Unreachable):
+        match, fault = Match(), None
+        try:
             match = self.find(scanned)
+        except Unreachable:
+            pass
+        except ServerFault as error:
+            fault = error
         found = [loan for loan in loans if _lends(loan, match)]
         if not found:
             forms = [*self.forms(scanned), *(c.item.barcode for c in match.located_items)]
@@ -75,6 +81,9 @@ class Lookup:
             return found[0]
         if found:
             raise Refused(f"Several of this patron's loans have the barcode {scanned}.")
+        if fault:
+            # The loan may be there under another label, or none.
+            raise fault
         is_clear = match.located_items or not (match.titles or match.near_misses)
         why = "" if is_clear else f" {why_no_item(scanned, match)}"
         raise Refused(f"{scanned} is not on loan to this patron.{why}")

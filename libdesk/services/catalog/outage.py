@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from libdesk.model.catalog.marc import MarcRecord
 from libdesk.model.catalog.records import By, Title
-from libdesk.model.errors import Unreachable
+from libdesk.model.errors import ServerFault, Unreachable
 from libdesk.ports.catalog import Catalog
 
 from .wrapped import WrappedCatalog
@@ -29,7 +29,8 @@ class WatchedCatalog(WrappedCatalog):
 
     After a look-up has failed, others fail at once for as long as it took. So a queue of scans
     pays for one timeout between them, while a refused connection delays no recovery. A broad
-    search can time out on a healthy server, so searches say nothing about an outage.
+    search can time out on a healthy server, so searches say nothing about an outage. A
+    ServerFault is an answer, so it ends one.
     """
 
     def __init__(self, catalog: Catalog, now: Callable[[], datetime]) -> None:
@@ -40,7 +41,7 @@ class WatchedCatalog(WrappedCatalog):
 
     def probe(self) -> None:
         """Brings `outage` up to date."""
-        with suppress(Unreachable):
+        with suppress(Unreachable, ServerFault):
             self._call(partial(self._catalog.find, By.BARCODE, ["0"]), rests=True)
 
     def find(self, by: By, values: Sequence[str]) -> list[Title]:

@@ -10,11 +10,12 @@ from pathlib import Path
 
 from libdesk.formats.export import write_table
 from libdesk.model.catalog import misreads
+from libdesk.model.catalog.barcodes import plain
 from libdesk.model.catalog.call_numbers import key_parts, volume_key
 from libdesk.model.catalog.records import LocatedItem
 from libdesk.model.catalog.shelf_order import Key, in_order
 from libdesk.model.catalog.statuses import UNAVAILABLE
-from libdesk.model.errors import Refused
+from libdesk.model.errors import Refused, ServerFault
 from libdesk.model.scans import Mode, Outcome, Tone, Verdict
 from libdesk.ports.catalog import Catalog
 from libdesk.ports.workstation import Journal, Preferences
@@ -30,6 +31,7 @@ class Fault(StrEnum):
     WRONG_STATUS = "wrong_status"
     UNKNOWN = "unknown"
     MISSING = "missing"
+    NOT_LOOKED_UP = "not_looked_up"
 
     @property
     def words(self) -> str:
@@ -80,6 +82,8 @@ class ShelfReading:
         self._lock = threading.Lock()
         self._seen: dict[str, LocatedItem | None] = {}
         self._hints: dict[str, str] = {}
+        self._failures: dict[str, str] = {}
+        """What the server said of each barcode that it failed on."""
         self._places: Counter[str] = Counter()
         self._last_in: dict[str, LocatedItem] = {}
         self._must_look_again = False
@@ -89,6 +93,7 @@ class ShelfReading:
         with self._lock:
             located = self._seen[barcode] = _lean(match)
             self._keep_hint(barcode, match)
+            self._failures.pop(barcode, None)
             if located is None:
                 return None
             place = _code(located)
@@ -96,9 +101,8 @@ class ShelfReading:
             self._places[place] += 1
             usual_place = self._places.most_common(1)[0][0]
         if _is_amiss(located):
-            return Verdict(
-                Tone.ALERT, "Wrong status", f"The catalogue says: {located.item.status_words}."
-            )
+            word = "Set it aside" if located.item.status_text else "Wrong status"
+            return Verdict(Tone.ALERT, word, _status_said(located))
         if place != usual_place:
             return Verdict(Tone.NOTICE, "Another location", f"It belongs in {located.place}.")
         if previous and _key(located) < _key(previous):
@@ -134,10 +138,13 @@ class ShelfReading:
             if located:
                 located_items.pop(located.item.id, None)
                 located_items[located.item.id] = located
+            elif failure := self._failures.get(barcode):
+                findings.append(Finding(Fault.NOT_LOOKED_UP, barcode, advice=failure))
             else:
                 advice = self._hints.get(barcode, "Take it to cataloguing.")
                 findings.append(Finding(Fault.UNKNOWN, barcode, advice=advice))
         findings = list(dict.fromkeys(findings))
+        failed = [each.barcode for each in findings if each.fault is Fault.NOT_LOOKED_UP]
         total = len(located_items) + len(findings)
         if not located_items:
             return ShelfReport(total, findings=tuple(findings))
@@ -149,20 +156,17 @@ class ShelfReading:
                     _finding(Fault.WRONG_LOCATION, located, f"Send it to {located.place}.")
                 )
             if _is_amiss(located):
-                findings.append(
-                    _finding(
-                        Fault.WRONG_STATUS,
-                        located,
-                        f"The catalogue says: {located.item.status_words}.",
-                    )
-                )
+                aside = " Set it aside." if located.item.status_text else ""
+                advice = _status_said(located) + aside
+                findings.append(_finding(Fault.WRONG_STATUS, located, advice))
         numbered = [located for located in here if located.holding.call_number]
         staying = [numbered[at] for at in in_order([_key(located) for located in numbered])]
         findings += _misplaced(numbered, staying)
         notice = ""
         try:
-            findings += self._not_seen(staying, place, set(located_items)) if staying else ()
-        except Refused as error:
+            if staying:
+                findings += self._not_seen(staying, place, set(located_items), failed)
+        except (Refused, ServerFault) as error:
             notice = f"Books that were not seen are not listed. {error}"
         findings.sort(key=lambda finding: list(Fault).index(finding.fault))
         return ShelfReport(total, here[0].place, tuple(findings), notice)
@@ -191,13 +195,21 @@ class ShelfReading:
         lookup = self._lookup.batch()
         for barcode in scanned:
             if barcode not in seen:
-                match = lookup.find(barcode)
+                try:
+                    match, failure = lookup.find(barcode), ""
+                except ServerFault as error:
+                    match, failure = Match(), str(error)
                 with self._lock:
                     seen.setdefault(barcode, _lean(match))
+                    self._failures.pop(barcode, None)
+                    if failure:
+                        self._failures[barcode] = failure
                     self._keep_hint(barcode, match)
             yield barcode, seen[barcode]
 
-    def _not_seen(self, staying: list[LocatedItem], place: str, seen: set[str]) -> list[Finding]:
+    def _not_seen(
+        self, staying: list[LocatedItem], place: str, seen: set[str], failed: list[str]
+    ) -> list[Finding]:
         """The range runs between the books that are in order, so a stray one does not widen it."""
         low, high = _key(staying[0]), _key(staying[-1])
         holdings = {located.holding.id: located.holding for located in staying}
@@ -209,9 +221,12 @@ class ShelfReading:
             if located.item.available and _code(located) == place and low <= _key(located) <= high
         }
         absent = sorted((located for key, located in expected.items() if key not in seen), key=_key)
+        # A book whose barcode could not be looked up was seen all the same.
+        labels = {plain(form) for barcode in failed for form in self._lookup.forms(barcode)}
         return [
             _finding(Fault.MISSING, located, "It should be here. Look for it.")
             for located in absent
+            if labels.isdisjoint(plain(barcode.value) for barcode in located.item.barcodes)
         ]
 
 
@@ -267,7 +282,11 @@ def _code(located: LocatedItem) -> str:
 
 
 def _is_amiss(located: LocatedItem) -> bool:
-    return not UNAVAILABLE.isdisjoint(located.item.statuses)
+    return bool(located.item.status_text) or not UNAVAILABLE.isdisjoint(located.item.statuses)
+
+
+def _status_said(located: LocatedItem) -> str:
+    return f"The catalogue says: {located.item.status_words}."
 
 
 def _finding(fault: Fault, located: LocatedItem, advice: str) -> Finding:

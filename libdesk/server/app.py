@@ -7,7 +7,7 @@ from urllib.parse import parse_qsl
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from libdesk import faults
-from libdesk.model.errors import DeskError
+from libdesk.model.errors import DeskError, ServerFault
 from libdesk.services.catalog.voysearch import Parameters, VoySearch
 
 from . import documents
@@ -57,6 +57,9 @@ def _answer(service: VoySearch, environ: WSGIEnvironment) -> tuple[HTTPStatus, s
     kind, lookup = _LOOKUPS[name]
     try:
         return HTTPStatus.OK, kind, lookup(service, parameters)
+    except ServerFault as error:
+        log.warning("%s", error)
+        return HTTPStatus.INTERNAL_SERVER_ERROR, _TEXT, b"The catalogue failed on this lookup.\n"
     except DeskError as error:
         log.warning("%s", error)
         return (

@@ -18,10 +18,13 @@ from libdesk.model.catalog.records import (
     Location,
     Title,
 )
-from libdesk.services.catalog.voysearch import Described, item_format
+from libdesk.model.text import joined
+from libdesk.services.catalog.voysearch import Described
 
 NA = "NA"
 Fields = dict[str, str]
+Elements = Mapping[str, str | tuple[str, ...]]
+"""An element is repeated for each text of a tuple."""
 Numbered = TypeVar("Numbered", Holding, Item)
 
 
@@ -40,7 +43,8 @@ def item(found: Sequence[LocatedItem]) -> bytes:
         for located in newest_first
         for barcode in located.item.barcodes or (None,)
     ]
-    return _json({"items": rows or [{"itemid": NA}]})
+    # The servlet's callers test the barcode, and libdesk's own the item id.
+    return _json({"items": rows or [{"barcode": NA, "itemid": NA}]})
 
 
 def bib_marc(record: MarcRecord | None) -> bytes:
@@ -53,7 +57,7 @@ def mfhd_item(title: Title | None) -> bytes:
         shared = {"mfhdid": holding.id, **_holding(holding)}
         for each in _by_id(holding.items):
             own = {"itemid": each.id, "item_barcode": each.barcode, **_permanent(holding, each)}
-            _add(xml.add(root, "items"), shared | own)
+            _add(xml.add(root, "items"), {**shared, **own})
         if not holding.items:
             _add(xml.add(root, "items"), shared | {"itemid": ""})
     if title and not title.holdings:
@@ -86,9 +90,8 @@ def _add_item(element: xml.Element, holding: Holding, item: Item) -> None:
 
 
 def _bib_items(described: Described) -> list[Fields]:
-    rows = []
+    rows, kind = [], described.item_format
     for holding in _by_id(described.title.holdings) or [Holding("")]:
-        kind = item_format(described.is_serial, holding)
         rows += [
             _current(holding, each, next(iter(each.barcodes), None)) | {"itemformat": kind}
             for each in _by_id(holding.items)
@@ -126,13 +129,13 @@ def _permanent(holding: Holding, item: Item) -> Fields:
     }
 
 
-def _holding(holding: Holding) -> Fields:
+def _holding(holding: Holding) -> Elements:
     return {
         **_change("mfhd", holding.changed),
         "mfhd_callno": holding.call_number,
         **_coded("mfhd_loc_code", "mfhd_loc_name", holding.location),
-        "mfhd_583_field": " ".join(holding.action_notes),
-        "mfhd_856_field": " ".join(holding.links),
+        "mfhd_583_field": holding.action_notes,
+        "mfhd_856_field": holding.links,
     }
 
 
@@ -155,7 +158,7 @@ def _coded(code_key: str, name_key: str, value: Location | ItemType | None) -> F
 
 
 def _statuses(item: Item) -> str:
-    return ",".join(status.label for status in item.statuses)
+    return joined(*(status.label for status in item.statuses), item.status_text, by=",")
 
 
 def _state(barcode: Barcode) -> str:
@@ -180,9 +183,10 @@ def _or_na(fields: Mapping[str, str]) -> Fields:
     return {key: value or NA for key, value in fields.items()}
 
 
-def _add(parent: xml.Element, fields: Fields) -> None:
-    for tag, value in fields.items():
-        xml.add(parent, tag, value or NA)
+def _add(parent: xml.Element, elements: Elements) -> None:
+    for tag, value in elements.items():
+        for text in (value,) if isinstance(value, str) else value or ("",):
+            xml.add(parent, tag, text or NA)
 
 
 def _json(document: object) -> bytes:

@@ -7,10 +7,12 @@ import pytest
 import requests
 from lxml import etree
 
-from libdesk.model.catalog.records import Holding, Item
+from libdesk.model.catalog.records import Holding, Item, Title
+from libdesk.server import documents
 from libdesk.server.app import application
 from libdesk.services.catalog.voysearch import VoySearch, item_format
 from tests.standins import web
+from tests.standins.voyager_data import add_title
 from tests.support import BOUND_WITH, DATA, REPLACED, REPLACEMENT, book, program
 
 
@@ -107,7 +109,7 @@ def test_missing_levels_are_na(ask):
 @pytest.mark.parametrize("query", ["", "?bibid=77&barcode=77", "?bibid=%00%FF&mfhdid='", "?x=1"])
 def test_not_found(ask, query):
     assert ask(f"GetBibItem{query}").json() == {"record": [{"bibid": "NA"}]}
-    assert ask(f"GetItem{query}").json() == {"items": [{"itemid": "NA"}]}
+    assert ask(f"GetItem{query}").json() == {"items": [{"barcode": "NA", "itemid": "NA"}]}
     assert leaves(tree(ask(f"GetBibMarc{query}"))) == [
         ("{http://www.loc.gov/MARC21/slim}collection", "")
     ]
@@ -124,21 +126,68 @@ def test_post_and_other_requests(ask):
     assert ask("GetPatron?barcode=1").status_code == 404
 
 
+ONE, TWO = Holding("1", items=(Item("1", enumeration="v.1"),)), Holding("2", items=(Item("2"),) * 2)
+
+
 @pytest.mark.parametrize(
-    ("enumeration", "expected"),
+    ("kind", "holdings", "expected"),
     [
-        ("", "SPM"),
-        ("c.2", "SPM"),
-        ("Copy 2", "SPM"),
-        ("v.1 c.2", "MPM"),
-        ("1", "MPM"),
-        ("MAP", "MPM"),
-        ("disc 2", "MPM"),
+        ("am", [ONE, ONE], "SPM"),
+        ("am", [ONE, TWO], "MPM"),
+        ("am", [Holding("1", summary=("v.1-2",))], "MPM"),
+        ("as", [ONE], "Serial"),
+        ("cm", [TWO], "Other"),
+        ("ms", [ONE], "Other"),
     ],
 )
-def test_item_format(enumeration, expected):
-    holding = Holding("1", items=(Item("1"), Item("2", enumeration=enumeration)))
-    assert (item_format(False, holding), item_format(True, holding)) == (expected, "Serial")
+def test_item_format(kind, holdings, expected):
+    assert item_format(kind, Title("1", "", holdings=tuple(holdings))) == expected
+
+
+def test_the_format_of_each_kind_of_record(ask, any_desk):
+    for number, kind in (("2", "SPM"), ("9002", "MPM"), ("9001", "Serial"), ("9012", "Other")):
+        (record,) = ask(f"GetBibItem?bibid={number}", any_desk).json()["record"]
+        assert record["items"][0]["itemformat"] == kind
+
+
+def test_zeros_in_front_of_an_id_do_not_count(ask, any_desk):
+    for query in (
+        "GetItem?itemid=7083", "GetItem?mfhdid=8034", "GetMfhdItem?itemid=7083",
+        "GetAllMfhdItem?mfhdid=7330", "GetBibItem?bibid=2", "GetBibMarc?bibid=2",
+    ):  # fmt: skip
+        plain = ask(query, any_desk).text
+        assert ask(query.replace("=", "=00"), any_desk).text == plain
+        assert len(plain) > 300
+
+
+@pytest.mark.parametrize("query", ["isxn=3327000409", "oclcmrn=ocn702408255", "isxn=3327000400"])
+def test_get_bib_marc_takes_standard_numbers(ask, query):
+    assert ask(f"GetBibMarc?{query}").text == ask("GetBibMarc?bibid=2").text
+    assert "Streitkräfte" in ask(f"GetBibMarc?{query}").text
+
+
+@pytest.mark.parametrize(
+    ("tag", "number"), [("020", "0306406159"), ("020", "9780306406150"), ("022", "0028-0830")]
+)
+def test_a_number_with_a_wrong_check_digit(ask, desk, load, voyager, open_desk, tag, number):
+    load([book(5, "Misprint", f"{tag}    $a{number}")])
+    add_title(voyager, Title("5", ""), desk.lookup.marc("5"))
+    for each in (desk, open_desk(voyager.config)):
+        assert ask(f"GetBibItem?isxn={number}", each).json()["record"][0]["bibid"] == "5"
+
+
+def test_each_action_note_and_link_has_its_own_element():
+    holding = Holding("1", action_notes=("Rebound", "Retain"), links=("http://a", "http://b"))
+    for document in (documents.mfhd_item, documents.all_mfhd_item):
+        root = etree.fromstring(document(Title("1", "", holdings=(holding,))))
+        assert root.xpath("//mfhd_583_field/text()") == ["Rebound", "Retain"]
+        assert root.xpath("//mfhd_856_field/text()") == ["http://a", "http://b"]
+
+
+def test_a_status_that_is_not_understood_is_passed_on():
+    holding = Holding("1", items=(Item("1", status_text="In Quarantine"),))
+    root = etree.fromstring(documents.all_mfhd_item(Title("1", "", holdings=(holding,))))
+    assert root.findtext(".//item_status") == "Not Charged,In Quarantine"
 
 
 def test_awkward_text_stays_well_formed(ask, desk, load):

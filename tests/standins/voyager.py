@@ -28,6 +28,8 @@ _WIRE_TYPES = {
     "d": (tns.TNS_TYPE_DATE, 7),
     "raw": (tns.TNS_TYPE_RAW, 2000),
 }
+_INDEXED = ("_ID", "_BARCODE", "NORMAL_HEADING", "NORMAL_LAST_NAME", "NORMAL_FIRST_NAME")
+MOST_BINDS = 65_535
 logging.getLogger("seerdb").setLevel(logging.CRITICAL)
 
 
@@ -38,6 +40,10 @@ class Voyager:
         self.statements = []
         self.columns_read = set()
         self.logins = 0
+        self.trouble = lambda sql, values: None
+        """Sees each statement first. It may wait, or give the ORA number to fail with."""
+        self.plans = None
+        """If a list, it gains the steps of SQLite's plan for each statement."""
         self.db.execute(f"ATTACH ':memory:' AS {SCHEMA}")
         self.db.execute("PRAGMA case_sensitive_like = ON")
         self.db.create_function("CAST_TO_RAW", 1, lambda text: text and text.encode("latin-1"))
@@ -46,7 +52,7 @@ class Voyager:
         for table, columns in TABLES.items():
             self.db.execute(f"CREATE TABLE {SCHEMA}.{table} ({', '.join(columns)})")
             for column in columns:
-                if column.endswith("_ID") or column in ("ITEM_BARCODE", "NORMAL_HEADING"):
+                if column.endswith(_INDEXED):
                     self.db.execute(f"CREATE INDEX {SCHEMA}.{table}_{column} ON {table} ({column})")
         self.add("DUAL", dummy="X")
         session = _Session if old else _Session12
@@ -77,11 +83,19 @@ class Voyager:
 
     def select(self, sql, binds):
         self.statements.append(sql)
+        if len(binds) > MOST_BINDS:
+            raise BackendError("invalid host/bind variable name", ora_code=1745)
+        values = _by_name(sql, binds)
+        if code := self.trouble(sql, list(values.values())):
+            raise BackendError("made to fail", ora_code=code)
         translated, columns = _translated(sql)
         with self.lock:
+            if self.plans is not None:
+                plan = self.db.execute(f"EXPLAIN QUERY PLAN {translated}", values)
+                self.plans += [step[3] for step in plan]
             self.db.set_authorizer(self._note_read)
             try:
-                rows = self.db.execute(translated, _by_name(sql, binds)).fetchall()
+                rows = self.db.execute(translated, values).fetchall()
             except sqlite3.OperationalError as error:
                 name = str(error).rpartition(" ")[2].rpartition(".")[2]
                 if "no such table" in str(error):

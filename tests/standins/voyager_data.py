@@ -52,6 +52,7 @@ def _add_patron(voyager, patron):
         normal_last_name=patron.last_name.upper(),
         normal_first_name=patron.first_name.upper(),
         institution_id=patron.institution_id,
+        normal_institution_id=_normal(patron.institution_id).replace(" ", ""),
         expire_date=datetime.combine(patron.expires, datetime.min.time()),
         ssan=f"00000000{key}",
     )

@@ -14,9 +14,10 @@ from libdesk.model.catalog.shelf_order import check_span
 from libdesk.model.errors import BadInput
 
 from . import search, titles
-from .oracle import Binds, Oracle, numeric
+from .oracle import Binds, Oracle, in_parts, numeric
 
 _OF_ITEMS = "SELECT f.BIB_ID FROM @BIB_MFHD f JOIN @MFHD_ITEM mi ON mi.MFHD_ID = f.MFHD_ID"
+_DAMAGED_HOLDING = "Its MARC record is damaged in Voyager, so its notes and links are not shown."
 
 
 class VoyagerCatalog:
@@ -60,12 +61,11 @@ class VoyagerCatalog:
         return search.shelf(self._oracle, holding.id, reach)
 
     def spanning(self, holdings: Sequence[Holding], location: str) -> list[Title]:
+        ends = self._call_number_ends(holdings)
+        if not ends:
+            return []
         binds = Binds()
-        seen = binds.among("e.MFHD_ID", numeric(holding.id for holding in holdings))
-        low, high = (
-            f"(SELECT {end}(e.NORMALIZED_CALL_NO) FROM @MFHD_MASTER e WHERE {seen})"
-            for end in ("MIN", "MAX")
-        )
+        low, high = binds.one(min(ends)), binds.one(max(ends))
         bibs = f"""{_OF_ITEMS} JOIN @MFHD_MASTER h ON h.MFHD_ID = f.MFHD_ID
           JOIN @ITEM i ON i.ITEM_ID = mi.ITEM_ID
           JOIN @LOCATION p ON p.LOCATION_ID = COALESCE(NULLIF(i.TEMP_LOCATION, 0), i.PERM_LOCATION)
@@ -85,22 +85,38 @@ class VoyagerCatalog:
 
     def _records(self, level: str, ids: Sequence[str]) -> dict[str, bytes]:
         """Segments are cut at a byte count, even inside a character: join first, decode last."""
-        binds = Binds()
         records: dict[str, bytes] = {}
-        for key, segment in self._oracle.select(
-            f"SELECT d.{level}_ID, TEXT(d.RECORD_SEGMENT) FROM @{level}_DATA d "
-            f"WHERE {binds.among(f'd.{level}_ID', numeric(ids))} ORDER BY d.{level}_ID, d.SEQNUM",
-            binds,
-        ):
-            records[str(key)] = records.get(str(key), b"") + (segment or b"")
+        for part in in_parts(numeric(ids)):
+            binds = Binds()
+            for key, segment in self._oracle.select(
+                f"SELECT d.{level}_ID, TEXT(d.RECORD_SEGMENT) FROM @{level}_DATA d "
+                f"WHERE {binds.among(f'd.{level}_ID', part)} ORDER BY d.{level}_ID, d.SEQNUM",
+                binds,
+            ):
+                records[str(key)] = records.get(str(key), b"") + (segment or b"")
         return records
+
+    def _call_number_ends(self, holdings: Sequence[Holding]) -> list[bytes]:
+        """The first and the last of these holdings' normalised call numbers are among them."""
+        ends: list[bytes] = []
+        for part in in_parts(numeric(holding.id for holding in holdings)):
+            binds = Binds()
+            (row,) = self._oracle.select(
+                "SELECT TEXT(MIN(e.NORMALIZED_CALL_NO)), TEXT(MAX(e.NORMALIZED_CALL_NO)) "
+                f"FROM @MFHD_MASTER e WHERE {binds.among('e.MFHD_ID', part)}",
+                binds,
+            )
+            ends += filter(None, row)
+        return ends
 
 
 def _noted(holding: Holding, data: bytes | None) -> Holding:
-    try:
-        full = mfhd.from_record(iso2709.parse(data or b"")[0])
-    except ValueError:
+    if not data:
         return holding
+    try:
+        full = mfhd.from_record(iso2709.parse(data)[0])
+    except ValueError:
+        return replace(holding, notes=(_DAMAGED_HOLDING,))
     return replace(
         holding,
         summary=full.summary,

@@ -2,7 +2,7 @@
 
 import re
 
-from libdesk.model.errors import BadInput, DeskError, Unreachable
+from libdesk.model.errors import BadInput, DeskError, ServerFault, Unreachable
 
 NO_SUCH_COLUMN = "ORA-00904"
 _THICK = "Set thick = true in [voyager], and install Oracle Instant Client"
@@ -35,13 +35,17 @@ _SETUP_FAULTS = LOGIN_FAULTS | {
     ),
 }
 _NO_SERVICE = "The Oracle listener does not know that service. Is the database up, and dsn right?"
-_PASSING_FAULTS = {
-    **dict.fromkeys(("DPY-6001", "DPY-6003", "ORA-12505", "ORA-12514"), _NO_SERVICE),
-    **dict.fromkeys(
-        ("DPY-4024", "DPI-1067", "ORA-03156"),
-        "Voyager's database did not answer in time. Try again, or search more narrowly.",
-    ),
-}
+_PASSING_FAULTS = dict.fromkeys(("DPY-6001", "DPY-6003", "ORA-12505", "ORA-12514"), _NO_SERVICE)
+# The driver gives these only if the server acknowledged the interruption.
+_TIMED_OUT = frozenset({"DPY-4024", "DPI-1067", "ORA-03156"})
+# Closed, killed, idle or connected for too long, or cut off.
+_LOST_SESSION = re.compile(
+    r"DPY-(1001|4011)|DPI-10[18]0|ORA-(00028|01012|0239[69]|0311[34]|03135|12537|12547|1257[01])"
+)
+# Starting up, shutting down or out of sessions; Oracle Net's own errors; failing over.
+_NO_DATABASE = re.compile(
+    r"DPY-6\d+|ORA-(000(18|20)|0103[345]|010(89|90|92)|01109|27101|12[1256]\d\d|254[012]\d)"
+)
 
 
 class SetupFault(BadInput):
@@ -62,13 +66,42 @@ def codes(error: BaseException) -> list[str]:
 
 
 def is_lost_session(error: Exception) -> bool:
-    lost = r"DPY-(1001|4011)|DPI-10[18]0|ORA-(00028|02396|0311[34]|03135)"
-    return isinstance(error, OSError) or bool(re.search(lost, str(error)))
+    return isinstance(error, OSError) or any(map(_LOST_SESSION.fullmatch, codes(error)))
 
 
 def is_about_the_statement(error: BaseException) -> bool:
     """Such as a missing grant, which leaves the session as good as it was."""
-    return any(code.startswith("ORA-009") for code in codes(error))
+    found = codes(error)
+    return bool(found) and all(
+        code.startswith("ORA-") and code not in _TIMED_OUT and not _is_about_the_link(code)
+        for code in found
+    )
+
+
+def of_statement(error: Exception) -> DeskError:
+    """For a failure in a session that had logged in. Only a broken link makes it an outage."""
+    found = codes(error)
+    if is_lost_session(error) or any(c in _SETUP_FAULTS or _is_about_the_link(c) for c in found):
+        return explained(error)
+    if timed_out := _TIMED_OUT.intersection(found):
+        return ServerFault(
+            "Voyager's database is in reach, but did not answer this in time. "
+            f"Try again, or search more narrowly. ({min(timed_out)})"
+        )
+    return failed_alone(error)
+
+
+def failed_alone(error: Exception) -> ServerFault:
+    """Oracle's own text may quote a patron's data, so only its codes are passed on."""
+    said = ", ".join(dict.fromkeys(codes(error))) or type(error).__name__
+    return ServerFault(
+        "Voyager's database is in reach, but failed on this one question. Try again, and tell "
+        f"its administrator if it fails again. ({said})"
+    )
+
+
+def _is_about_the_link(code: str) -> bool:
+    return bool(_LOST_SESSION.fullmatch(code) or _NO_DATABASE.fullmatch(code))
 
 
 def explained(error: Exception) -> DeskError:

@@ -7,6 +7,7 @@ in the site's schema. The SQL must suit Oracle 11.2.
 
 import re
 import threading
+import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future
 from contextlib import suppress
@@ -25,6 +26,12 @@ if TYPE_CHECKING:
 Row = tuple[Any, ...]
 _POOL_SIZE = 4
 _LONGEST_IN_LIST = 1000
+# A statement may have 65,535 binds, and each mention of one counts. Ours mention an id six times
+# at most.
+_IDS_IN_A_STATEMENT = 2000
+# A firewall drops an idle session in silence, and the driver takes two timeouts to notice.
+IDLE_SECONDS = 60
+_KEEP_ALIVE_MINUTES = 1
 
 
 class Binds(dict[str, object]):
@@ -33,10 +40,11 @@ class Binds(dict[str, object]):
     def one(self, value: object) -> str:
         name = f"v{len(self)}"
         if isinstance(value, str) and not value.isascii():
-            # An ordinary bind would be converted to ASCII; a national one would skip the index.
-            self[name] = value.encode()
-            return f"UTL_RAW.CAST_TO_VARCHAR2(:{name})"
+            value = value.encode()
         self[name] = value
+        if isinstance(value, bytes):
+            # An ordinary bind would be converted to ASCII; a national one would skip the index.
+            return f"UTL_RAW.CAST_TO_VARCHAR2(:{name})"
         return f":{name}"
 
     def among(self, column: str, values: Iterable[object]) -> str:
@@ -63,6 +71,14 @@ def numeric(ids: Iterable[str]) -> list[int]:
     return [int(each) for each in ids if re.fullmatch(r"[0-9]{1,18}", each)]
 
 
+def in_parts(ids: Iterable[int]) -> list[list[int]]:
+    """Each id once, in lists that are short enough for one statement."""
+    unique = list(dict.fromkeys(ids))
+    return [
+        unique[at : at + _IDS_IN_A_STATEMENT] for at in range(0, len(unique), _IDS_IN_A_STATEMENT)
+    ]
+
+
 class Oracle:
     """A small pool of our own, so that a login which is never answered can time out."""
 
@@ -72,7 +88,8 @@ class Oracle:
         self._settings = settings
         self._password = password
         self._timeout = timeout
-        self._idle: list[Connection] = []
+        self._idle: list[tuple[Connection, float]] = []
+        """Each with the time of its last use, the newest last."""
         self._slots = threading.BoundedSemaphore(_POOL_SIZE)
         self._logging_in = threading.Lock()
         self._refused: tuple[str, DeskError] | None = None
@@ -95,21 +112,39 @@ class Oracle:
                         raise
                     # Whatever dropped this idle session has dropped the others too.
                     self.close()
-            return self._fetch(self._log_in(), sql, binds)
-        except (oracledb.Error, OSError) as error:
-            raise faults.explained(error) from None
+            try:
+                return self._fetch(self._log_in(), sql, binds)
+            except (oracledb.Error, OSError) as error:
+                if not faults.is_lost_session(error):
+                    raise
+                # One statement can kill its session every time. If this answers, it was such a one.
+                self._fetch(self._log_in(), "SELECT 1 FROM DUAL", None)
+                raise faults.failed_alone(error) from None
+        except (oracledb.Error, OSError, ValueError) as error:
+            # The driver raises ValueError for a date that Python has no year for.
+            raise faults.of_statement(error) from None
         finally:
             self._slots.release()
 
     def close(self) -> None:
-        while connection := self._take_idle():
-            _discard(connection)
+        with suppress(IndexError):
+            while True:
+                _discard(self._idle.pop()[0])
 
     def _take_idle(self) -> "Connection | None":
         try:
-            return self._idle.pop()
+            connection, last_used = self._idle.pop()
         except IndexError:
             return None
+        # By the wall clock, which also runs while this computer sleeps.
+        if 0 <= time.time() - last_used <= IDLE_SECONDS:
+            return connection
+        _discard(connection)
+        self.close()
+        return None
+
+    def _put_back(self, connection: "Connection") -> None:
+        self._idle.append((connection, time.time()))
 
     def _fetch(self, connection: "Connection", sql: str, binds: Binds | None) -> list[Row]:
         try:
@@ -120,11 +155,11 @@ class Oracle:
                 rows: list[Row] = cursor.fetchall()
         except BaseException as error:
             if faults.is_about_the_statement(error):
-                self._idle.append(connection)
+                self._put_back(connection)
             else:
                 _discard(connection)
             raise
-        self._idle.append(connection)
+        self._put_back(connection)
         return rows
 
     def _log_in(self) -> "Connection":
@@ -148,7 +183,7 @@ class Oracle:
 
     def _keep(self, late: "Future[Connection]") -> None:
         if not late.exception():
-            self._idle.append(late.result())
+            self._put_back(late.result())
 
     def _connect(self, attempt: "Future[Connection]", password: str) -> None:
         import oracledb
@@ -162,6 +197,7 @@ class Oracle:
                 password=password,
                 dsn=settings.dsn,
                 tcp_connect_timeout=self._timeout,
+                expire_time=_KEEP_ALIVE_MINUTES,
             )
             connection.call_timeout = round(self._timeout * 1000)
         except Exception as error:

@@ -1,7 +1,6 @@
 """The Patrons port on Voyager's database. PATRON also holds SSNs, PINs and birth dates: only
 the columns named here are ever selected."""
 
-import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import date
@@ -9,18 +8,14 @@ from decimal import Decimal
 
 from libdesk.model.capabilities import PatronCapabilities
 from libdesk.model.circulation.accounts import Account, Fee, Loan
-from libdesk.model.circulation.patrons import IdKind, Patron, name_key
+from libdesk.model.circulation.patrons import IdKind, Patron
 from libdesk.model.text import day, joined
 
 from .oracle import Binds, Oracle, Row, numeric, text
+from .patron_search import first_matches
 from .titles import TITLE_COLUMNS, described
 
 _ACTIVE, _EXPIRED = 1, 4
-# Latin-1 letters with the plain letter under each, then what a name search ignores.
-_LATIN = [chr(code) for code in range(0xC0, 0x100)]
-_PLAIN = {c: unicodedata.normalize("NFD", c.translate({0xD8: "O", 0xF8: "O"}))[0] for c in _LATIN}
-_PLAIN = {letter: base.upper() for letter, base in _PLAIN.items() if base.isascii()}
-_IGNORED = " -'.,"
 # The group belongs to the barcode, and a patron can have several.
 _PATRONS = """
 SELECT p.PATRON_ID, TEXT(b.PATRON_BARCODE), TEXT(p.LAST_NAME), TEXT(p.FIRST_NAME),
@@ -62,24 +57,8 @@ class VoyagerPatrons:
         return self._patrons([row for row in rows if row[7] == _ACTIVE] or rows)
 
     def search(self, text: str, limit: int) -> list[Patron]:
-        binds = Binds(
-            accented=("".join(_PLAIN) + _IGNORED).encode("latin-1"), plain="".join(_PLAIN.values())
-        )
-        tests = [f"UPPER(n.INSTITUTION_ID) = {binds.one(text.strip().upper())}"]
-        if key := name_key(text).upper():
-            start = binds.one(f"{key}%")
-            tests += [
-                f"TRANSLATE(n.NORMAL_{one}_NAME || n.NORMAL_{other}_NAME, "
-                f"UTL_RAW.CAST_TO_VARCHAR2(:accented), :plain) LIKE {start}"
-                for one, other in (("LAST", "FIRST"), ("FIRST", "LAST"))
-            ]
-        else:
-            del binds["accented"], binds["plain"]
-        first_few = (
-            f"p.PATRON_ID IN (SELECT PATRON_ID FROM (SELECT n.PATRON_ID FROM @PATRON n "
-            f"WHERE {' OR '.join(tests)} ORDER BY n.NORMAL_LAST_NAME, n.NORMAL_FIRST_NAME) "
-            f"WHERE ROWNUM <= {binds.one(limit)})"
-        )
+        binds = Binds()
+        first_few = f"p.PATRON_ID IN ({first_matches(binds, text, limit)})"
         return self._patrons(self._oracle.select(_PATRONS.format(first_few), binds))
 
     def account(self, patron: Patron) -> Account:

@@ -8,20 +8,20 @@ from typing import NamedTuple
 from libdesk.model.capabilities import PullingCapabilities
 from libdesk.model.catalog.call_numbers import Scheme
 from libdesk.model.catalog.records import LocatedItem
-from libdesk.model.catalog.statuses import SHELVED, UNAVAILABLE, Status
+from libdesk.model.catalog.statuses import Status
 from libdesk.model.circulation.patrons import Patron
 from libdesk.model.circulation.requests import REQUESTED, Kind, Request, RequestOptions, State
 from libdesk.model.forms import Choice
 from libdesk.model.text import joined
 
 from .oracle import Binds, Oracle, Row, numeric, text
-from .search import has_status
+from .search import has_status, is_on_shelf
 from .titles import TITLE_COLUMNS, described, location, location_columns
 
 _HOLD_STATES = {2: State.READY, 5: State.EXPIRED, 6: State.TRANSIT}
 _FILLED, _NOT_FILLED = 4, 5
 _WANTED = REQUESTED | {Status.ON_HOLD, Status.IN_TRANSIT_ON_HOLD}
-_ON_SHELF = f"{has_status(SHELVED)} AND NOT {has_status(UNAVAILABLE - REQUESTED)}"
+_ON_SHELF = is_on_shelf(despite=REQUESTED)
 # Another library's hold carries that library's ids, which would join to the wrong title here.
 _IS_OURS = (
     "(COALESCE(h.HOLDING_DB_ID, 0) = 0 OR h.HOLDING_DB_ID IN "
@@ -29,6 +29,7 @@ _IS_OURS = (
 )
 _NOT_FOR_PULLING = {8: "Voyager reports an error", 9: "passed on to another library"}
 # A filled call slip stays in its table after it has become a hold, so it is left out then.
+# The filters stand on the tables' own columns, inside the union, where the indexes can serve them.
 _REQUESTS = f"""
 SELECT {TITLE_COLUMNS}, r.HOLD_RECALL_TYPE, r.REQUEST_ID, r.STATUS, r.QUEUE_POSITION, r.ITEM_ID,
   r.CREATE_DATE, r.EXPIRE_DATE, TEXT(r.NOTE), TEXT(r.ITEM_ENUM), TEXT(n.REASON_DESC),
@@ -49,14 +50,14 @@ FROM (
     hi.QUEUE_POSITION, h.PICKUP_LOCATION, h.CREATE_DATE, h.EXPIRE_DATE, h.PATRON_COMMENT AS NOTE,
     CAST(NULL AS VARCHAR2(200)) AS ITEM_ENUM, CAST(NULL AS NUMBER) AS NO_FILL_REASON
   FROM @HOLD_RECALL h LEFT JOIN @HOLD_RECALL_ITEMS hi ON hi.HOLD_RECALL_ID = h.HOLD_RECALL_ID
-  WHERE COALESCE(hi.HOLD_RECALL_STATUS, 1) IN (1, 2, 5, 6)
+  WHERE COALESCE(hi.HOLD_RECALL_STATUS, 1) IN (1, 2, 5, 6) AND {{holds}}
   UNION ALL
   SELECT 'C', c.CALL_SLIP_ID, c.PATRON_ID, c.BIB_ID, c.MFHD_ID, NULLIF(c.ITEM_ID, 0), c.STATUS, 0,
     c.PICKUP_LOCATION_ID, c.DATE_REQUESTED, NULL, c.NOTE,
     COALESCE(c.ITEM_ENUM, ' ') || ' ' || COALESCE(c.ITEM_CHRON, ' ') || ' '
       || COALESCE(c.ITEM_YEAR, ' '),
     c.NO_FILL_REASON
-  FROM @CALL_SLIP c WHERE c.STATUS IN (1, 2, 3, {_FILLED}, {_NOT_FILLED}, 8, 9)
+  FROM @CALL_SLIP c WHERE c.STATUS IN (1, 2, 3, {_FILLED}, {_NOT_FILLED}, 8, 9) AND {{slips}}
     AND NOT EXISTS (SELECT 1 FROM @HOLD_RECALL o WHERE o.CALL_SLIP_ID = c.CALL_SLIP_ID)
 ) r JOIN @PATRON p ON p.PATRON_ID = r.PATRON_ID
   LEFT JOIN @BIB_TEXT t ON t.BIB_ID = r.BIB_ID
@@ -66,7 +67,7 @@ FROM (
     ON l.LOCATION_ID = COALESCE(NULLIF(i.TEMP_LOCATION, 0), i.PERM_LOCATION, m.LOCATION_ID)
   LEFT JOIN @LOCATION k ON k.LOCATION_ID = NULLIF(r.PICKUP_LOCATION, 0)
   LEFT JOIN @NO_FILL_REASON n ON n.REASON_ID = r.NO_FILL_REASON
-WHERE {{}} ORDER BY r.QUEUE_POSITION, r.CREATE_DATE, r.REQUEST_ID, r.ITEM_ID
+ORDER BY r.QUEUE_POSITION, r.CREATE_DATE, r.REQUEST_ID, r.ITEM_ID
 """
 _PICKUPS = f"""
 SELECT l.LOCATION_ID, {location_columns("l")} FROM @LOCATION l WHERE l.LOCATION_ID IN
@@ -94,14 +95,16 @@ class VoyagerRequestLists:
 
     def requests(self, patron: Patron | None = None) -> list[Request]:
         binds = Binds()
-        where = binds.among("r.PATRON_ID", numeric([patron.id])) if patron else "1 = 1"
+        holds = slips = "1 = 1"
+        if patron:
+            holds, slips = (binds.among(f"{t}.PATRON_ID", numeric([patron.id])) for t in "hc")
         lines: dict[str, list[Request]] = {}
-        for request, _ in self._lines(where, binds):
+        for request, _ in self._lines(holds, slips, binds):
             lines.setdefault(request.id, []).append(request)
         return [_one_of(requests) for requests in lines.values()]
 
     def to_pull(self) -> list[Request]:
-        lines = self._lines("1 = 1", Binds())
+        lines = self._lines("1 = 1", "1 = 1", Binds())
         filled = {request.id for request, _ in lines if request.state is not State.OPEN}
         found: dict[str, Request] = {}
         taken = set()
@@ -116,7 +119,10 @@ class VoyagerRequestLists:
         if _WANTED.isdisjoint(located.item.statuses):
             return None
         binds = Binds()
-        lines = self._lines(binds.among("r.ITEM_ID", numeric([located.item.id])), binds)
+        holds, slips = (
+            binds.among(f"{table}.ITEM_ID", numeric([located.item.id])) for table in ("hi", "c")
+        )
+        lines = self._lines(f"{holds} AND {_IS_OURS}", slips, binds)
         requests = [
             r for r, _ in lines if r.on_hold_shelf or r.state in (State.OPEN, State.TRANSIT)
         ]
@@ -131,8 +137,9 @@ class VoyagerRequestLists:
             tuple(Choice(str(key), text(name)) for key, name in groups),
         )
 
-    def _lines(self, where: str, binds: Binds) -> list[_Line]:
-        return [self._line(row) for row in self._oracle.select(_REQUESTS.format(where), binds)]
+    def _lines(self, holds: str, slips: str, binds: Binds) -> list[_Line]:
+        sql = _REQUESTS.format(holds=holds, slips=slips)
+        return [self._line(row) for row in self._oracle.select(sql, binds)]
 
     def _line(self, row: Row) -> _Line:
         letter, key, status, position, item, placed, expires, note, wanted, reason = row[6:16]

@@ -7,7 +7,7 @@ from dataclasses import replace
 from libdesk.model.catalog.call_numbers import Scheme, key_parts, search_keys
 from libdesk.model.catalog.records import RECORD_TYPES, Format
 from libdesk.model.catalog.search import TEXT_PARTS, Hit, Query, Results
-from libdesk.model.catalog.statuses import SHELVED, UNAVAILABLE, Status
+from libdesk.model.catalog.statuses import REMARKS, SHELVED, Status
 from libdesk.model.errors import Refused
 from libdesk.model.text import UNSPACED, fold, without_article
 
@@ -25,18 +25,33 @@ _INDEXES = {
 }
 _MOST_CALL_NUMBERS = 5000
 _SERIAL_FORMATS = ("as", "ab", "ai")
+# The column is text, in which "uuuu", "19uu" and "9999" would pass for years.
+_HAS_YEAR = (
+    "t.BEGIN_PUB_DATE BETWEEN '1000' AND '2099' "
+    "AND TRANSLATE(t.BEGIN_PUB_DATE, '123456789', '000000000') = '0000'"
+)
 
 
 def has_status(statuses: Iterable[Status]) -> str:
     """A test on the item `mi`."""
+    return _status_test("IN", statuses)
+
+
+def is_on_shelf(despite: Iterable[Status] = ()) -> str:
+    """A test on the item `mi`. A status that is not understood takes it off the shelf."""
+    harmless = {*SHELVED, *REMARKS, *despite}
+    return f"{has_status(SHELVED)} AND NOT {_status_test('NOT IN', harmless)}"
+
+
+def _status_test(operator: str, statuses: Iterable[Status]) -> str:
     numbers = ", ".join(str(int(status)) for status in sorted(statuses))
     return (
         "EXISTS (SELECT 1 FROM @ITEM_STATUS s "
-        f"WHERE s.ITEM_ID = mi.ITEM_ID AND s.ITEM_STATUS IN ({numbers}))"
+        f"WHERE s.ITEM_ID = mi.ITEM_ID AND s.ITEM_STATUS {operator} ({numbers}))"
     )
 
 
-_AVAILABLE = f"{has_status(SHELVED)} AND NOT {has_status(UNAVAILABLE)}"
+_AVAILABLE = is_on_shelf()
 _COUNT = "SELECT COUNT(*) FROM @MFHD_ITEM mi WHERE mi.MFHD_ID = m.MFHD_ID"
 _HITS = f"""
 SELECT {TITLE_COLUMNS}, m.MFHD_ID, TEXT(m.DISPLAY_CALL_NO), m.CALL_NO_TYPE, ({_COUNT}),
@@ -124,6 +139,8 @@ def _filters(binds: Binds, bib_id: str, query: Query, skip: str = "") -> str:
         )
         if value
     ] + ([_format(binds, query.format)] if query.format else [])
+    if query.year_from or query.year_to:
+        described_by.append(_HAS_YEAR)
     if described_by:
         where = " AND ".join(described_by)
         tests.append(f"EXISTS (SELECT 1 FROM @BIB_TEXT t WHERE t.BIB_ID = {bib_id} AND {where})")
@@ -174,10 +191,10 @@ def _by_call_number(oracle: Oracle, query: Query, offset: int, limit: int) -> Re
     )
     keyed = sorted((_shelf_key(*row[1:])[1], row[0]) for row in rows)
     found = list(dict.fromkeys(bib_id for key, bib_id in keyed if key.startswith(starts)))
-    notice = (
-        "There may be more: type more of the number." if len(rows) == _MOST_CALL_NUMBERS else ""
-    )
-    return Results(len(found), _title_hits(oracle, found[offset : offset + limit]), notice=notice)
+    results = Results(len(found), _title_hits(oracle, found[offset : offset + limit]))
+    if len(rows) < _MOST_CALL_NUMBERS:
+        return results
+    return replace(results, notice="There may be more: type more of the number.", is_cut_short=True)
 
 
 def _shelf_key(call_number: bytes | None, scheme: str | None) -> tuple[str, str]:

@@ -1,7 +1,8 @@
-"""Whole titles in three queries, however many items they have."""
+"""Whole titles in three queries, however many items they have. Thousands of holdings take more."""
 
 from collections import defaultdict
 from dataclasses import replace
+from itertools import zip_longest
 from typing import Any
 
 from libdesk.formats.marc import bib
@@ -20,7 +21,7 @@ from libdesk.model.catalog.records import (
 from libdesk.model.catalog.statuses import Status
 from libdesk.model.text import joined
 
-from .oracle import Binds, Oracle, Row, text
+from .oracle import Binds, Oracle, Row, in_parts, text
 
 _ACTIVE = 1
 _VOYAGER_STATUSES = {int(status): status for status in Status if status <= 25}
@@ -87,13 +88,20 @@ def load(oracle: Oracle, bibs: str, binds: Binds) -> list[Title]:
     rows = oracle.select(_TITLES.format(bibs=bibs), binds)
     if not rows:
         return []
-    binds = Binds()
-    holdings = binds.among("mi.MFHD_ID", (row[12] for row in rows if row[12] is not None))
-    item_rows = oracle.select(_ITEMS.format(holdings=holdings), binds) if binds else []
+    item_rows: list[Row] = []
     facts: Facts = defaultdict(list)
-    sql = _FACTS.format(holdings=holdings, bibs=binds.among("h.BIB_ID", (row[0] for row in rows)))
-    for kind, key, *fact in oracle.select(sql, binds):
-        facts[kind, key].append(tuple(fact))
+    for bib_ids, holding_ids in zip_longest(
+        in_parts(row[0] for row in rows),
+        in_parts(row[12] for row in rows if row[12] is not None),
+        fillvalue=(),
+    ):
+        binds = Binds()
+        holdings = binds.among("mi.MFHD_ID", holding_ids)
+        if holding_ids:
+            item_rows += oracle.select(_ITEMS.format(holdings=holdings), binds)
+        sql = _FACTS.format(holdings=holdings, bibs=binds.among("h.BIB_ID", bib_ids))
+        for kind, key, *fact in oracle.select(sql, binds):
+            facts[kind, key].append(tuple(fact))
     items: dict[int, list[Item]] = defaultdict(list)
     for row in item_rows:
         items[row[0]].append(_item(row, facts))
@@ -158,9 +166,7 @@ def _item(row: Row, facts: Facts) -> Item:
     barcodes = [
         Barcode(text(raw), state == _ACTIVE) for state, raw, _ in facts["barcode", key] if raw
     ]
-    statuses = {
-        _VOYAGER_STATUSES.get(fact[0], Status.NOT_IN_PLACE) for fact in facts["status", key]
-    }
+    numbers = sorted({fact[0] or 0 for fact in facts["status", key]})
     return Item(
         id=str(key),
         barcodes=tuple(sorted(barcodes, key=lambda barcode: (not barcode.active, barcode.value))),
@@ -169,7 +175,8 @@ def _item(row: Row, facts: Facts) -> Item:
             text(chronology), text(year) if text(year) not in text(chronology) else ""
         ),
         copy=str(copy or ""),
-        statuses=tuple(sorted(statuses)),
+        statuses=tuple(_VOYAGER_STATUSES[n] for n in numbers if n in _VOYAGER_STATUSES),
+        status_text=", ".join(f"Item status {n}" for n in numbers if n not in _VOYAGER_STATUSES),
         due=due,
         permanent_location=location(*codes[:3]),
         temporary_location=location(*codes[3:6]),

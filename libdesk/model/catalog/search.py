@@ -75,6 +75,8 @@ class Results:
     notice: str = ""
     is_counted: bool = True
     """If not, there are more than `total`."""
+    is_cut_short: bool = False
+    """Whether the catalogue stopped looking, so that there may be more. `notice` says so."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,6 +11,7 @@ from libdesk.model.catalog.languages import language_code
 from libdesk.model.catalog.records import By
 from libdesk.model.catalog.search import FilterChoices, Hit, Query, Results
 from libdesk.model.errors import BadInput, Refused
+from libdesk.model.text import joined
 from libdesk.ports.catalog import Catalog
 
 from .lookup import Lookup
@@ -38,12 +39,15 @@ class Searching:
         query = replace(query, language=language_code(query.language))
         if not query.used():
             return Results()
+        cut_short = ""
         for reading in self._readings(query, (page - 1) * PAGE_SIZE):
             if (results := reading()).total:
                 return results
+            if results.is_cut_short:
+                cut_short = results.notice
         if not self._catalog.can.filters and not _could_be_a_number(query.words):
             raise Refused(self._catalog.can.limits)
-        return Results(notice=self._catalog.can.limits)
+        return Results(notice=cut_short or self._catalog.can.limits)
 
     def counted(self, query: Query) -> Results:
         """The total alone: a page past the end has no hits to rank."""
@@ -97,7 +101,8 @@ class Searching:
         lacking = query.used() - self._catalog.can.filters
         query = replace(query, **{part: getattr(Query(), part) for part in lacking})
         results = self._catalog.search(query, offset, PAGE_SIZE)
-        return replace(results, notice=self._catalog.can.limits) if lacking else results
+        limits = self._catalog.can.limits if lacking else ""
+        return replace(results, notice=joined(results.notice, limits))
 
 
 def check_length(characters: int) -> None:

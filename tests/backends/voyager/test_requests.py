@@ -114,3 +114,49 @@ def test_demerits_are_not_fines(remote, voyager):
         voyager.add("FINE_FEE", patron_id=4, fine_fee_type=kind, fine_fee_balance=cents)
     fees = remote.patrons.account(remote.patrons.search("dara")[0]).fees
     assert [f"{fee.amount:.2f}" for fee in fees] == ["2.50"]
+
+
+@pytest.mark.parametrize(
+    ("name", "normal", "typed"),
+    [
+        ("Weiß", "WEIß", ["Weiß", "weiss"]),
+        ("Weiß", "WEISS", ["Weiß", "WEISS"]),
+        ("Kjær", "KJæR", ["Kjær", "kjaer", "KJÆR"]),
+        ("Kjær", "KJAER", ["Kjær"]),
+        ("Þórsson", "ÞÓRSSON", ["Þórsson", "thorsson"]),
+        ("Þórsson", "THORSSON", ["Þórsson"]),
+        ("Guðrún", "GUÐRÚN", ["Guðrún", "gudrun"]),
+        ("Štastný", "STASTNY", ["Šťastný"]),
+        ("’t Hooft", "’T HOOFT", ["'t Hooft", "thooft"]),
+        ("Li", "LI", ["Li", "li test", "Testa Li"]),
+    ],
+)
+def test_a_patron_is_found_by_their_own_name(remote, voyager, name, normal, typed):
+    names = {"last_name": name, "normal_last_name": normal}
+    voyager.add("PATRON", patron_id=70, **names, first_name="Testa", normal_first_name="TESTA")
+    voyager.add("PATRON", patron_id=71, **names)
+    assert {p.id for p in remote.patrons.search(typed[0])} == {"70", "71"}
+    for text in typed:
+        assert "70" in [patron.id for patron in remote.patrons.search(text)]
+
+
+def test_an_institution_id_is_found_with_its_punctuation(remote, voyager):
+    voyager.add("PATRON", patron_id=70, institution_id="ab-12", normal_institution_id="AB12")
+    assert [patron.id for patron in remote.patrons.search("Ab-12")] == ["70"]
+
+
+def test_a_scan_and_a_patron_search_read_no_whole_table(remote, voyager):
+    """SQLite is no Oracle, but it too cannot use an index on a column inside a function."""
+    hold(voyager, 1, 100002, [300002])
+    located = remote.lookup.item(EMMA)
+    (patron,) = remote.patrons.search(ADA)
+
+    def aliases_scanned(question, argument):
+        voyager.plans = []
+        assert question(argument) and voyager.plans
+        return {step.split()[1] for step in voyager.plans if step.startswith("SCAN")}
+
+    assert aliases_scanned(remote.pulling.next_for, located).isdisjoint({"h", "hi", "c"})
+    assert aliases_scanned(remote.patrons.requests, patron).isdisjoint({"h", "hi", "c"})
+    for typed in ("sample", "s0001"):
+        assert "n" not in aliases_scanned(remote.patrons.search, typed)

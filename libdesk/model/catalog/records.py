@@ -120,6 +120,8 @@ class Item:
     """Each a currency, an amount in cents and what it is for."""
     status_text: str = ""
     """The server's own words for a status that libdesk does not understand."""
+    title_holds: int = 0
+    """How many holds a circulation server counts on its title. Another copy may fill them."""
 
     @property
     def barcode(self) -> str:

@@ -52,12 +52,14 @@ from libdesk.services.outbox.sender import Outboxes
 from libdesk.services.outbox.transactions import TransactionSender
 from libdesk.services.places import Places
 from libdesk.services.scanning.batches import Batches
+from libdesk.services.scanning.imported import Imported
 from libdesk.services.scanning.leftovers import Leftovers
 from libdesk.services.scanning.modes import ScanModes
 from libdesk.services.scanning.scans import Scanning
 from libdesk.services.scanning.shelf_reading import ShelfReading
 from libdesk.services.upkeep import DeskUpkeep
 from libdesk.settings import file as config
+from libdesk.settings.fields import secret_name
 from libdesk.settings.sections import Settings
 from libdesk.settings.systems import LOCAL
 from libdesk.wiring import Role, Systems
@@ -255,7 +257,7 @@ class Desk:
         self.placed_here = PlacedHere(placed)
         self.pulling = Pulling(ports.request_lists, ports.fulfilment)
         self.loan_changes = LoanChanges(ports.loan_store, self.circulating.can, self.pulling)
-        self.fees = FeeService(ports.loan_store, self.circulating.can, now)
+        self.fees = FeeService(ports, self.circulating, now)
         self.slips = Slips(journal, now)
         self.shelves = ShelfReading(self.catalog, self.lookup, journal, journal)
         self.scanning = Scanning(
@@ -266,6 +268,7 @@ class Desk:
                 self.circulating,
                 self.shelves,
                 Batches(self.lookup, journal),
+                self._imported(local) if loan_sender else None,
             ),
             journal,
             self.runs,
@@ -283,6 +286,12 @@ class Desk:
                 self._outbox_file.scrub,
             ],
         )
+
+    def _imported(self, local: LocalCatalog) -> Imported:
+        items = Lookup(local, self.settings.scanner.item_prefix, local)
+        patrons = self._local_circulation().patrons
+        assert patrons
+        return Imported(items, patrons)
 
     def _request_sender(self, ports: CirculationPorts) -> RequestSender | None:
         if not (ports.requests and ports.requests.can.works_offline):
@@ -314,6 +323,7 @@ class Desk:
     def _workstation(self, section: str) -> Workstation:
         return Workstation(
             secret=partial(self._secret, section),
+            other_secret=lambda which: self._secret(secret_name(section, which)),
             timeout=self.settings.desk.timeout,
             ca_file=self.settings.desk.ca_file,
             location=self.settings.desk.location,

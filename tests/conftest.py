@@ -1,6 +1,7 @@
 import itertools
 import json
 import os
+from contextlib import ExitStack
 from datetime import datetime
 
 import pytest
@@ -186,6 +187,23 @@ def sip2(home, monkeypatch):
         (home / "config.toml").write_text(server.config)
         yield server
         server.relay.stop()
+
+
+@pytest.fixture
+def sip2_system(home, monkeypatch):
+    """Starts one of `sip2_systems` behind a relay, and writes the settings for it."""
+    monkeypatch.setenv("LIBDESK_SIP2_SECRET", "x")
+    with ExitStack() as stack:
+
+        def start(kind, more="", *, is_named=True):
+            server = stack.enter_context(kind().running())
+            server.relay = Relay(server.port)
+            stack.callback(server.relay.stop)
+            settings_text = server.settings(server.relay.port, is_named=is_named) + more
+            (home / "config.toml").write_text(settings_text)
+            return server
+
+        yield start
 
 
 def _web_system(server, home):

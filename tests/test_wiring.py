@@ -102,8 +102,8 @@ def test_a_new_system_is_in_the_settings(abacus, command):
 def test_a_new_system_is_in_the_form(abacus):
     form = {section.name: section for section in setup_form.sections()}
     section = form["abacus"]
-    assert (section.title, section.secret_label) == ("Abacus", "Token")
-    assert section.is_system and section.is_catalog and section.has_secret
+    assert (section.title, section.secrets) == ("Abacus", {"abacus": "Token"})
+    assert section.is_system and section.is_catalog
     assert [part.label for part in section.parts] == ["Branch", "Rods"]
     assert section.parts[0].cells[0].choices["north"] == "Up north"
     catalog = next(part for part in form["desk"].parts if part.name == "catalog")

@@ -12,7 +12,7 @@ from libdesk.services.scanning.answer import Answer, Meant
 from libdesk.services.scanning.shelf_reading import Fault
 
 from .command import Commands, Context, Exit, Reply, add, columns, warn
-from .loans import add_due_option
+from .loans import add_due_option, add_fee_option, warn_of_fees
 from .patrons import iso_date
 
 _DONE = {Mode.CHECK_OUT: "lent", Mode.CHECK_IN: "returned", Mode.IN_HOUSE: "counted"}
@@ -37,6 +37,7 @@ def register(commands: Commands) -> None:
         "--on-behalf", action="store_true", help="they collect it for another patron: end the hold"
     )
     add_due_option(parser)
+    add_fee_option(parser)
     parser.add_argument("--receipt", action="store_true", help="print a receipt as text")
 
     parser = add(commands, "checkin", _checkin, "take books back", acts=True)
@@ -60,14 +61,15 @@ def _reply(answers: list[Answer]) -> Reply:
         (each["barcode"], (each["title"] or "")[:40], each["message"]) for each in results
     )
     status = max(_STATUS.get(answer.scan.outcome, Exit.REFUSED) for answer in answers)
-    return Reply({"results": results}, lines, status)
+    return Reply({"results": results}, lines, status.or_worse(answers))
 
 
 def _result_data(answer: Answer) -> dict[str, Any]:
     scan, result = answer.scan, answer.result
+    outcome = _DONE[scan.mode] if scan.outcome is Outcome.DONE else scan.outcome
     return {
         "barcode": scan.barcode,
-        "outcome": _DONE[scan.mode] if scan.outcome is Outcome.DONE else scan.outcome,
+        "outcome": "renewed" if result and result.is_renewal else outcome,
         "message": joined(f"{scan.verdict.headline}.", scan.verdict.full_advice),
         "title": scan.title or None,
         "due": result.due.isoformat() if result and result.due else None,
@@ -89,9 +91,12 @@ def _checkout(context: Context) -> Reply:
     meant = Meant.OVERRIDE if args.override else Meant.ITEM
     if args.on_behalf:
         meant = Meant.ON_BEHALF_ANYWAY if args.override else Meant.ON_BEHALF
+    if args.accept_fee and meant is Meant.ITEM:
+        meant = Meant.FEE_ACCEPTED
     scans = desk.scanning.arrived(args.barcodes, Mode.CHECK_OUT, due=args.due)
     answers = context.answers(scans, meant)
     desk.scanning.choose(None)
+    warn_of_fees(reason for answer in answers for reason in answer.reasons)
     reply = _reply(answers)
     if not context.args.receipt:
         return reply

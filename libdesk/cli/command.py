@@ -36,6 +36,10 @@ class Exit(IntEnum):
             return cls.UNREACHABLE
         return cls.REFUSED if isinstance(error, Refused) else cls.BAD_INPUT
 
+    def or_worse(self, answers: Iterable[Answer]) -> "Exit":
+        """A scan that a server failed on is no bad input."""
+        return max([self, *(Exit.of(answer.failure) for answer in answers if answer.failure)])
+
 
 @dataclass(frozen=True, slots=True)
 class Reply:

@@ -1,17 +1,19 @@
 """Listing loans, and what staff decide about them."""
 
 import argparse
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date, datetime
 from functools import partial
 from typing import Any
 
-from libdesk.model.circulation.accounts import ItemChange, Loan
+from libdesk.desk import Desk
+from libdesk.model.circulation.accounts import Account, ItemChange, Loan
 from libdesk.model.circulation.patrons import Credentials, Patron
+from libdesk.model.circulation.reasons import Reason, asks_for_fee
 from libdesk.model.errors import BadInput, Refused
-from libdesk.model.text import abridged, day, moment
+from libdesk.model.text import abridged, day
 
-from .command import Commands, Context, Exit, Reply, add, columns
+from .command import Commands, Context, Exit, Reply, add, columns, warn
 from .fees import amount
 from .patrons import add_patron_options, due_words, iso_date, loan_data, named_patron
 
@@ -29,6 +31,7 @@ def register(commands: Commands) -> None:
     parser.add_argument("--all", action="store_true", help="every loan of the patron")
     parser.add_argument("--override", action="store_true", help="despite a limit, block or request")
     add_due_option(parser)
+    add_fee_option(parser)
     add_patron_options(parser)
 
     parser = add(commands, "set-due", _set_due, "give loans a new due date", acts=True)
@@ -57,6 +60,16 @@ def register(commands: Commands) -> None:
 def add_due_option(parser: argparse.ArgumentParser, *, required: bool = False) -> None:
     words = "a due date of your own: 2027-09-14, or 2027-09-14T16:00"
     parser.add_argument("--due", type=_due, required=required, metavar="DATE", help=words)
+
+
+def add_fee_option(parser: argparse.ArgumentParser) -> None:
+    words = "the patron agrees to what a SIP2 server charges for it"
+    parser.add_argument("--accept-fee", action="store_true", help=words)
+
+
+def warn_of_fees(reasons: Iterable[Reason]) -> None:
+    if asks_for_fee(reasons):
+        warn("If the patron agrees to the fee, give that barcode again with --accept-fee.")
 
 
 def _due(text: str) -> date:
@@ -103,13 +116,18 @@ def _renew(context: Context) -> Reply:
         raise BadInput("Give the barcodes to renew, or --all.")
     account = desk.patrons.account(named_patron(context))
     try:
-        named = [desk.lookup.loan(barcode, account.loans) for barcode in args.barcodes]
+        named = [_named_loan(desk, barcode, account) for barcode in args.barcodes]
     except Refused as error:
         raise Refused(f"{error} Nothing was renewed.") from None
-    renew = desk.patrons.renew
+    loans = list(dict.fromkeys(named)) or account.loans
     if args.override or args.due:
-        renew = partial(desk.loan_changes.renew, override=args.override, due=args.due)
-    renewals = renew(account.patron, list(dict.fromkeys(named)) or account.loans)
+        renew = desk.loan_changes.renew
+        renewals = renew(account.patron, loans, override=args.override, due=args.due)
+    elif args.all and (account.has_unnamed_loans or not args.accept_fee):
+        renewals = desk.patrons.renew_all(account)
+    else:
+        renewals = desk.patrons.renew(account.patron, loans, accepts_fee=args.accept_fee)
+    warn_of_fees(reason for each in renewals for reason in each.reasons)
     results = [
         loan_data(each.loan)
         | {
@@ -121,11 +139,21 @@ def _renew(context: Context) -> Reply:
         for each in renewals
     ]
     lines = columns(
-        (r.loan.title, r.message, f"Due {moment(r.loan.due)}" if r.loan.due else "")
+        (r.loan.title, r.message, f"Due {r.loan.due_words}" if r.loan.due_words else "")
         for r in renewals
     )
     status = Exit.DONE if all(each.renewed for each in renewals) else Exit.REFUSED
     return Reply({"results": results}, lines or ["No loans."], status)
+
+
+def _named_loan(desk: Desk, barcode: str, account: Account) -> Loan:
+    try:
+        return desk.lookup.loan(barcode, account.loans)
+    except Refused:
+        if not account.has_unnamed_loans:
+            raise
+    # The list cannot show whether it is theirs, so the server is left to say.
+    return Loan.with_barcode(barcode)
 
 
 def _set_due(context: Context) -> Reply:

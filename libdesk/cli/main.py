@@ -148,8 +148,8 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _ask_password(section: str) -> str:
-    return getpass.getpass(f"The keyring has no password for [{section}]. Password: ")
+def _ask_password(name: str) -> str:
+    return getpass.getpass(f"The keyring has no {secrets.words(name)}. Password: ")
 
 
 def _with_commands(parser: argparse.ArgumentParser) -> Iterator[argparse.ArgumentParser]:

@@ -14,7 +14,7 @@ from libdesk.model.circulation.patrons import Credentials, IdKind, Patron
 from libdesk.model.circulation.requests import Request
 from libdesk.model.errors import BadInput, Refused
 from libdesk.model.money import money
-from libdesk.model.text import day, joined, moment
+from libdesk.model.text import day, joined
 from libdesk.services.circulation.patrons import MOST_FOUND
 
 from .command import Commands, Context, Exit, Reply, add, columns, patron_secret, warn
@@ -118,7 +118,8 @@ def loan_data(loan: Loan) -> dict[str, Any]:
 def due_words(loan: Loan) -> str:
     standing = "" if loan.standing is LoanStanding.ON_LOAN else loan.standing.words
     fine = f"Fine so far {money(loan.fine)}" if loan.fine else ""
-    return joined(f"Due {moment(loan.due)}" if loan.due else "", standing, fine, by=" · ")
+    due = f"Due {loan.due_words}" if loan.due_words else ""
+    return joined(due, standing, loan.status_text, fine, by=" · ")
 
 
 def _cells(patron: Patron) -> tuple[str, ...]:

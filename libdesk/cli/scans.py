@@ -35,7 +35,8 @@ def _scan(context: Context) -> Reply:
     replayer = scanning.replayer()
     scans = [replayer.answer(scan).scan for scan in left]
     new = scanning.arrived(values, Mode.FILL if context.args.fill else Mode.LOOK_UP)
-    scans += [answer.scan for answer in context.answers(new)]
+    answers = context.answers(new)
+    scans += [answer.scan for answer in answers]
     outcomes = {scan.outcome for scan in scans}
     worst = (
         (Outcome.PENDING, Exit.UNREACHABLE),
@@ -49,7 +50,9 @@ def _scan(context: Context) -> Reply:
         columns(
             (s.barcode, s.verdict.headline, s.title[:60], s.verdict.full_advice) for s in scans
         ),
-        next((status for outcome, status in worst if outcome in outcomes), Exit.DONE),
+        next((status for outcome, status in worst if outcome in outcomes), Exit.DONE).or_worse(
+            answers
+        ),
     )
 
 

@@ -92,7 +92,7 @@ def _settings_found(context: Context) -> str:
 def _secret(context: Context) -> Reply:
     section = context.args.section
     typed = (
-        getpass.getpass(f"Password for [{section}]: ")
+        getpass.getpass(f"Give the {secrets.words(section)}: ")
         if sys.stdin.isatty()
         else sys.stdin.readline()
     )

@@ -68,6 +68,8 @@ class RequestCapabilities:
     """Text of this form is sent as the id of a pickup place, group or library, listed or not."""
     id_name: str = "code"
     """What staff call such an id."""
+    knows_desk_location: bool = True
+    """The desk's own `location` setting is such an id, if it has that form."""
     usual_pickup: str = "The usual desk"
     """What an empty pickup place means."""
     needs_date: bool = True

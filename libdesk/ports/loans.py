@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from datetime import date
+from decimal import Decimal
 from typing import Protocol
 
 from libdesk.model.capabilities import LoanCapabilities
 from libdesk.model.catalog.records import Title
-from libdesk.model.circulation.accounts import Loan, Renewal, Transit
+from libdesk.model.circulation.accounts import Account, AccountSummary, Loan, Renewal, Transit
 from libdesk.model.circulation.actions import Action, Stamp
 from libdesk.model.circulation.events import Event
 from libdesk.model.circulation.patrons import Patron
@@ -16,7 +17,8 @@ from libdesk.model.circulation.transactions import Result, Transaction
 
 
 class Renewals(Protocol):
-    can: LoanCapabilities
+    @property
+    def can(self) -> LoanCapabilities: ...
 
     def renew(self, patron: Patron, loans: Sequence[Loan]) -> list[Renewal]: ...
 
@@ -24,7 +26,9 @@ class Renewals(Protocol):
 class Circulation(Protocol):
     """Unreachable, unless it is OutcomeUnknown, means nothing was sent. `late` marks a replay."""
 
-    can: LoanCapabilities
+    @property
+    def can(self) -> LoanCapabilities:
+        """It may narrow once the server has said what it can do. Reading it does no I/O."""
 
     def check_out(self, transaction: Transaction, *, late: bool = False) -> Result: ...
 
@@ -41,7 +45,23 @@ class ItemServer(Protocol):
     def item(self, barcode: str) -> Title | None:
         """A title with just this item, as it is now."""
 
-    def has_loan(self, card: str, barcode: str) -> bool: ...
+    def has_loan(self, card: str, barcode: str) -> bool | None:
+        """None if the server's list of their loans does not tell."""
+
+
+class AccountServer(Protocol):
+    """What a server that keeps the patrons' accounts does besides lending."""
+
+    def summary(self, patron: Patron) -> AccountSummary: ...
+
+    def renew_for_fee(self, patron: Patron, loans: Sequence[Loan]) -> list[Renewal]:
+        """The patron has agreed to what it costs."""
+
+    def renew_all(self, account: Account) -> list[Renewal]:
+        """For an account that `has_unnamed_loans`."""
+
+    def pay(self, patron: Patron, amount: Decimal) -> Decimal:
+        """Gives the balance. It is sent at most once."""
 
 
 class LoanStore(Protocol):

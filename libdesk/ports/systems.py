@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from .catalog import Catalog, UnionCatalog
 from .checks import Checked
-from .loans import Circulation, ItemServer, LoanStore, Renewals
+from .loans import AccountServer, Circulation, ItemServer, LoanStore, Renewals
 from .patrons import PatronEditor, PatronRegister, Patrons, PatronServer
 from .places import Directory
 from .requests import Fulfilment, RequestLists, Requests
@@ -30,6 +30,8 @@ class Workstation:
 
     secret: Callable[[], str]
     """This system's own. It may ask the user, so call it only when it is needed."""
+    other_secret: Callable[[str], str]
+    """Likewise, one of its section's `other_secrets`."""
     timeout: float
     ca_file: str
     location: str
@@ -54,6 +56,7 @@ class CirculationPorts:
     """A server that knows a patron by the card alone, so it can tell a card from a book."""
     loans: Circulation | None = None
     renewals: Renewals | None = None
+    account_server: AccountServer | None = None
     items: ItemServer | None = None
     loan_store: LoanStore | None = None
     requests: Requests | None = None

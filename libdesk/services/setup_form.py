@@ -1,7 +1,7 @@
 """The settings as a form, made from what each section says of itself."""
 
-from collections.abc import Iterator
-from dataclasses import MISSING, Field, dataclass, fields
+from collections.abc import Iterator, Mapping
+from dataclasses import MISSING, Field, dataclass, field, fields
 from typing import Any, NamedTuple
 
 from libdesk.model.forms import Cell, Part
@@ -22,11 +22,8 @@ class Section:
     """It is off until its section is in the file."""
     is_catalog: bool = False
     """It can be chosen as the catalogue."""
-    secret_label: str = ""
-
-    @property
-    def has_secret(self) -> bool:
-        return bool(self.secret_label)
+    secrets: Mapping[str, str] = field(default_factory=dict)
+    """What each is called, by its name."""
 
 
 class Complaint(NamedTuple):
@@ -46,7 +43,7 @@ def sections() -> list[Section]:
             tuple(_parts(kind)),
             is_system=name in SYSTEMS,
             is_catalog=kind.is_catalog,
-            secret_label=kind.secret,
+            secrets=kind.secrets,
         )
         for name, kind in kinds().items()
     ]

@@ -81,10 +81,22 @@ class SectionKind:
     """What its secret is called, if it has one."""
     is_catalog: bool = False
     """Whether `catalog` in [desk] may name it."""
+    other_secrets: Options = field(default_factory=dict)
+    """What each further secret is called, by the end of its name."""
+
+    @property
+    def secrets(self) -> dict[str, str]:
+        """What each is called, by the name that it is stored under."""
+        others = {secret_name(self.name, end): words for end, words in self.other_secrets.items()}
+        return {self.name: self.secret, **others} if self.secret else others
 
     @property
     def settings(self) -> dict[str, Setting]:
         return {part.name: part.metadata["setting"] for part in fields(self.values)}
+
+
+def secret_name(section: str, which: str) -> str:
+    return f"{section}-{which}"
 
 
 def setting(label: str, hint: str = "", *, default: object = MISSING, **more: Any) -> Any:

@@ -11,7 +11,7 @@ from libdesk.model.circulation.policy import Rule
 from libdesk.model.forms import Cell
 from libdesk.model.hours import WEEKDAYS
 
-from .fields import SectionKind, SettingError, check_zone, setting, table
+from .fields import SectionKind, SettingError, check_zone, secret_name, setting, table
 from .systems import LOCAL, SYSTEMS, catalogs
 
 _KEY = r"(?i)((ctrl|alt|shift)\+)*f([1-9]|1[0-2])|(shift\+)?(ctrl|alt)\+((alt|shift)\+)?[a-z0-9]"
@@ -260,5 +260,10 @@ class Settings:
 
     @property
     def with_secrets(self) -> list[str]:
-        """The systems that are on and need a secret."""
-        return [name for name, kind in SYSTEMS.items() if kind.secret and name in self.systems]
+        """The names of the secrets that the systems which are on need."""
+        names = []
+        for name, kind in SYSTEMS.items():
+            if kind.secret and name in self.systems:
+                others = self.systems[name].other_secrets if kind.other_secrets else ()
+                names += [name, *(secret_name(name, which) for which in others)]
+        return names

@@ -18,6 +18,7 @@ from .fields import (
     setting,
     table,
 )
+from .sip2_dialects import DIALECTS, GENERIC, Dialect
 
 T = TypeVar("T")
 LOCAL = "local"
@@ -25,12 +26,20 @@ SYSTEMS: dict[str, SectionKind] = {}
 
 
 def system(
-    name: str, title: str, purpose: str, *, secret: str = "", is_catalog: bool = False
+    name: str,
+    title: str,
+    purpose: str,
+    *,
+    secret: str = "",
+    other_secrets: Options | None = None,
+    is_catalog: bool = False,
 ) -> Callable[[type[T]], type[T]]:
     """Makes a dataclass the section `[name]`, which turns a system on by being there."""
 
     def register(values: type[T]) -> type[T]:
-        SYSTEMS[name] = SectionKind(name, values, title, purpose, secret, is_catalog)
+        SYSTEMS[name] = SectionKind(
+            name, values, title, purpose, secret, is_catalog, other_secrets or {}
+        )
         return values
 
     return register
@@ -42,7 +51,7 @@ def catalogs() -> Options:
 
 
 def with_secrets() -> list[str]:
-    return [name for name, kind in SYSTEMS.items() if kind.secret]
+    return [name for kind in SYSTEMS.values() for name in kind.secrets]
 
 
 @system(
@@ -79,6 +88,7 @@ class VxwsSettings:
     home_id: str = setting("Home id", "1@LIBDB20020101000000")
     pickups: Mapping[str, str] = table("Pickup places", empty=dict, cells=_ID_AND_NAME)
     request_groups: Mapping[str, str] = table("Request groups", empty=dict, cells=_ID_AND_NAME)
+    database_code: str = setting("Database code", "Only in a consortium", default="")
     ub_request_limit: int = setting("Universal Borrowing limit", default=100, between=(1, 9999))
 
     def __post_init__(self) -> None:
@@ -101,9 +111,13 @@ class VoySearchSettings:
     "SIP2",
     "Lends and takes back through Alma, Koha, FOLIO, Sierra and others.",
     secret="Password",
+    other_secrets={"terminal": "Terminal password", "key": "Password of the key"},
 )
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Sip2Settings:
+    system: str = setting(
+        "System", default=GENERIC, options={name: each.title for name, each in DIALECTS.items()}
+    )
     host: str = setting("Host", "ils.example.edu")
     port: int = setting("Port", "6001", between=(1, 65535))
     user: str = setting("User")
@@ -111,11 +125,35 @@ class Sip2Settings:
     location: str = setting(
         "Location", "This desk, as the server knows it", default="", takes_number=True
     )
-    encoding: str = setting("Encoding", default="utf-8")
+    encoding: str = setting("Encoding", "The system's usual one", default="")
     checksum: bool = setting("Checksums", default=False)
     tls: bool = setting("TLS", default=False)
+    certificate: str = setting("Client certificate", "A PEM file, if TLS needs one", default="")
+    key: str = setting("Its key", "A PEM file, unless it is in the certificate's", default="")
+    terminal_password: bool = setting("Send a terminal password", default=False)
+    currency: str = setting("Currency", "Such as EUR, if the server names none", default="")
+    pickups: Mapping[str, str] = table(
+        "Pickup places", empty=dict, cells=(Cell("The server's code"), Cell("Name"))
+    )
+
+    @property
+    def dialect(self) -> Dialect:
+        return DIALECTS[self.system]
+
+    @property
+    def other_secrets(self) -> tuple[str, ...]:
+        """Those that it is known to need."""
+        return ("terminal",) if self.terminal_password else ()
 
     def __post_init__(self) -> None:
+        if not self.encoding:
+            object.__setattr__(self, "encoding", self.dialect.encoding)
+        if self.certificate and not self.tls:
+            raise SettingError("is only used with TLS. Turn that on too.", "certificate")
+        if self.key and not self.certificate:
+            raise SettingError("is missing. Give the one that the key belongs to.", "certificate")
+        if not re.fullmatch("([A-Z]{3})?", self.currency):
+            raise SettingError('must be three capitals, such as "EUR".', "currency")
         try:
             if "|".encode(self.encoding) != b"|":
                 raise LookupError

@@ -2,13 +2,15 @@
 
 from contextlib import suppress
 from datetime import datetime
+from functools import partial
 
 import pymarc
 
 from libdesk.backends.local.importing import drafts
 from libdesk.backends.metalib import replies as metalib
-from libdesk.backends.sip2 import frames
+from libdesk.backends.sip2 import frames, returns
 from libdesk.backends.sip2 import replies as sip2
+from libdesk.backends.sip2.status import ServerStatus
 from libdesk.formats import citations, xml
 from libdesk.formats.marc import iso2709, marcxml, mfhd, profiles
 from libdesk.formats.reading import Parsed
@@ -16,6 +18,7 @@ from libdesk.model import hours
 from libdesk.model.catalog import call_numbers
 from libdesk.model.catalog.marc import MarcRecord
 from libdesk.model.errors import DeskError
+from libdesk.settings.sip2_dialects import DIALECTS
 from tests.standins import metalib as server
 from tests.support import binary, book, entries_of, raw
 from tests.support import marcxml as as_xml
@@ -53,9 +56,10 @@ def sip(data):
         reply = frames.decode(data, "utf-8", checked=False)
         sip2.due(reply.get("AH"))
         read = {
-            "18": sip2.title,
-            "64": sip2.patron,
-            "10": sip2.returned,
+            "18": partial(sip2.title, dialect=DIALECTS["folio"]),
+            "64": partial(sip2.patron, dialect=DIALECTS["koha"]),
+            "10": returns.as_said,
+            "98": lambda r, _: ServerStatus.of(r),
             "12": lambda r, _: sip2.lent(r),
         }
         read.get(reply.code, lambda *_: None)(reply, "1")

@@ -133,7 +133,8 @@ class Sip2:
         }
         if not (refusal := next((text for text, applies in refusals.items() if applies), "")):
             self.loans[barcode] = card
-        return self._lending(sip.CheckoutResponse, request, common, refusal)
+        due = request.nb_due_date if request.no_block == "Y" else _DUE
+        return self._lending(sip.CheckoutResponse, request, common, refusal, due)
 
     def _renew(self, request, common):
         return self._lending(sip.RenewResponse, request, common, "", "20281014    235900")

@@ -21,15 +21,17 @@ class FeeActions(QObject):
     ) -> None:
         super().__init__(window)
         self._workspace = workspace
-        self._loans = loans
+        self.operations = loans
         self._printing = printing
         self._window = window
 
     def ask_charge(self, patron: Patron) -> ChargeDialog:
-        return ChargeDialog(self._workspace, self._loans, self._window, patron)
+        return ChargeDialog(self._workspace, self.operations, self._window, patron)
 
     def ask_settlement(self, account: Account, how: Settlement) -> SettleDialog:
-        return SettleDialog(self._workspace, self._loans, self._window, account, how, self._settled)
+        return SettleDialog(
+            self._workspace, self.operations, self._window, account, how, self._settled
+        )
 
     def _settled(self, receipt: FeeReceipt, wants_receipt: bool) -> None:
         word = f"{receipt.how.capitalize()} {money(receipt.amount)}"

@@ -85,9 +85,12 @@ class SettleDialog(_AmountDialog):
         self._patron = account.patron
         self._how = how
         self._settled = settled
-        self._owed = {"": account.balance} | {fee.id: fee.amount for fee in account.fees}
-        fees = ((fee.id, f"{money(abs(fee.amount))}: {fee.description}") for fee in account.fees)
-        everything = f"{money(abs(account.balance))}: everything, the oldest first"
+        named = [fee for fee in account.fees if fee.id]
+        self._owed = {"": account.balance} | {fee.id: fee.amount for fee in named}
+        fees = ((fee.id, f"{money(abs(fee.amount))}: {fee.description}") for fee in named)
+        everything = (
+            f"{money(abs(account.balance))}: everything{', the oldest first' if named else ''}"
+        )
         self.fee = choice_box("For", [("", everything), *fees])
         self.fee.currentIndexChanged.connect(self._offer_amount)
         self.receipt = QCheckBox("Print a &receipt")

@@ -8,15 +8,16 @@ from functools import partial
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
-from libdesk.model.circulation.accounts import ItemChange, Loan, Renewal
+from libdesk.model.circulation.accounts import Account, ItemChange, Loan, Renewal
 from libdesk.model.circulation.patrons import Patron
+from libdesk.model.circulation.reasons import asks_for_fee
 from libdesk.model.scans import Tone, Verdict
 from libdesk.model.text import counted, shortened
 from libdesk.services.circulation import change_verdicts
 
 from ..operations.loans import LoanOperations
 from ..operations.workspace import Workspace
-from .loan_dialogs import DueDialog, LostDialog
+from .loan_dialogs import BarcodeDialog, DueDialog, LostDialog
 
 
 class LoanActions(QObject):
@@ -35,18 +36,22 @@ class LoanActions(QObject):
         due: date | None = None,
         *,
         override: bool = False,
+        accepts_fee: bool = False,
     ) -> None:
-        def done(renewals: list[Renewal]) -> None:
-            self._say(change_verdicts.renewed(renewals), _subject(loans))
-            if again := [each.loan for each in renewals if each.may_override]:
-                why = " ".join(dict.fromkeys(r.message for r in renewals if r.may_override))
-                question = f"Not renewed for {patron.name}: {_subject(again)}. {why}"
-                anyway = partial(self.renew, patron, again, due, override=True)
-                self._ask(question, "Renew any&way", anyway)
-
         self._withdraw()
-        task = self.operations.renew(patron, loans, override=override, due=due)
-        task.then(done)
+        task = self.operations.renew(
+            patron, loans, override=override, due=due, accepts_fee=accepts_fee
+        )
+        task.then(partial(self._renewed, patron, due))
+
+    def renew_all(self, account: Account) -> None:
+        """For one whose loans a server does not all name."""
+        self._withdraw()
+        self.operations.renew_all(account).then(partial(self._renewed, account.patron, None))
+
+    def ask_barcode(self, patron: Patron, loan: Loan) -> BarcodeDialog:
+        renew = partial(self.renew, patron)
+        return BarcodeDialog(self._workspace, self._window, loan, lambda named: renew([named]))
 
     def ask_renewal_date(self, patron: Patron, loans: Sequence[Loan]) -> DueDialog:
         renew = partial(self.renew, patron, loans)
@@ -84,6 +89,21 @@ class LoanActions(QObject):
     def send_home(self, item_id: str, title: str) -> None:
         told = partial(self._tell, "Send it home", title)
         self.operations.send_home(item_id).then(told)
+
+    def _renewed(self, patron: Patron, due: date | None, renewals: list[Renewal]) -> None:
+        self._say(change_verdicts.renewed(renewals), _subject([each.loan for each in renewals]))
+        if not (refused := [each for each in renewals if each.may_override]):
+            return
+        again = [each.loan for each in refused]
+        why = " ".join(dict.fromkeys(each.message for each in refused))
+        question = f"Not renewed for {patron.name}: {_subject(again)}. {why}"
+        renew = partial(self.renew, patron, again, due)
+        if any(asks_for_fee(each.reasons) for each in refused):
+            self._ask(
+                question, "They a&gree: charge it, and renew", partial(renew, accepts_fee=True)
+            )
+        else:
+            self._ask(question, "Renew any&way", partial(renew, override=True))
 
     def _tell(self, word: str, subject: str, changes: list[ItemChange]) -> None:
         self._say(change_verdicts.changed(word, changes[0]), subject)

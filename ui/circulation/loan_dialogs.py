@@ -1,4 +1,4 @@
-"""Asking for a due date, or for a lost item's price."""
+"""Asking what a change to a loan needs: a due date, a price or a barcode."""
 
 from collections.abc import Callable, Sequence
 from datetime import date, datetime, time
@@ -14,7 +14,7 @@ from libdesk.model.text import counted, joined, moment
 
 from ..operations.workspace import Workspace
 from ..widgets.basic import STRETCH, label, row
-from ..widgets.fields import date_edit, date_in, line_edit, qt_date
+from ..widgets.fields import TAKES_SCANS, date_edit, date_in, line_edit, qt_date
 from ..widgets.form_dialog import FormDialog
 
 
@@ -80,6 +80,29 @@ class LostDialog(FormDialog):
         else:
             self.accept()
             self._chosen(price)
+
+
+class BarcodeDialog(FormDialog):
+    def __init__(
+        self, workspace: Workspace, parent: QWidget, loan: Loan, chosen: Callable[[Loan], object]
+    ) -> None:
+        super().__init__(workspace, parent, "Renew")
+        self._chosen = chosen
+        self.barcode = line_edit("Barcode", "Scan or type it")
+        self.barcode.setProperty(TAKES_SCANS, True)
+        remark = "The server lists this loan by its title, and needs the barcode to renew it."
+        self.form.addRow(label(_described([loan]), bold=True, wrap=True))
+        self.form.addRow(label(remark, muted=True, wrap=True))
+        self.form.addRow("&Barcode", self.barcode)
+        self.offer("&Renew", self._confirm)
+        workspace.went_idle.connect(self.reject)
+
+    def _confirm(self) -> None:
+        if barcode := self.barcode.text().strip():
+            self.accept()
+            self._chosen(Loan.with_barcode(barcode))
+        else:
+            self.complain("Give the book's barcode.")
 
 
 def _described(loans: Sequence[Loan]) -> str:

@@ -10,6 +10,7 @@ def standing_words(loan: Loan) -> str:
     """Empty for an ordinary loan, so that the others stand out."""
     return joined(
         "" if loan.standing is LoanStanding.ON_LOAN else loan.standing.words,
+        loan.status_text,
         f"{money(loan.fine)} so far" if loan.fine else "",
         counted(loan.renewals, "renewal") if loan.renewals else "",
         by=" · ",

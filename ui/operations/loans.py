@@ -7,6 +7,7 @@ from functools import partial
 
 from libdesk.model.capabilities import LoanCapabilities
 from libdesk.model.circulation.accounts import (
+    Account,
     ItemChange,
     Loan,
     LoanFilter,
@@ -40,12 +41,21 @@ class LoanOperations(Operations):
         return self._read(self._desk.loan_changes.transits)
 
     def renew(
-        self, patron: Patron, loans: Sequence[Loan], *, override: bool, due: date | None
+        self,
+        patron: Patron,
+        loans: Sequence[Loan],
+        *,
+        override: bool,
+        due: date | None,
+        accepts_fee: bool = False,
     ) -> Task[list[Renewal]]:
-        renew = self._desk.patrons.renew
+        renew = partial(self._desk.patrons.renew, accepts_fee=accepts_fee)
         if override or due:
             renew = partial(self._desk.loan_changes.renew, override=override, due=due)
         return self._circulate(partial(renew, patron, list(loans)))
+
+    def renew_all(self, account: Account) -> Task[list[Renewal]]:
+        return self._circulate(partial(self._desk.patrons.renew_all, account))
 
     def set_due(
         self, item_ids: Sequence[str], due: date, *, override: bool

@@ -21,13 +21,16 @@ class OutputOperations(Operations):
         return self._run(Lane.EXPORT, lambda: [slip(request) for request in requests])
 
     def receipt(self, session: PatronSession) -> Task[Sheets]:
-        """All the patron's loans; or, while the server is away, those just made."""
+        """All the patron's loans; or, if the server cannot list them, those just made."""
         desk, patron = self._desk, session.patron
         assert patron
 
         def work() -> Sheets:
-            is_away = desk.circulating.is_offline
-            loans = session.loans if is_away else desk.patrons.account(patron).loans
+            loans = session.loans
+            if not desk.circulating.is_offline:
+                account = desk.patrons.account(patron)
+                # A list without barcodes has no due dates either.
+                loans = loans if loans and account.has_unnamed_loans else account.loans
             return [desk.slips.receipt(patron, loans)]
 
         return self._run(Lane.EXPORT, work)

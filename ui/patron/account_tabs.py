@@ -10,7 +10,7 @@ from libdesk.model.circulation.fees import Settlement
 from libdesk.model.circulation.patrons import Patron
 from libdesk.model.circulation.requests import Request
 from libdesk.model.money import money
-from libdesk.model.text import day, joined, moment
+from libdesk.model.text import day, joined
 
 from ..circulation.fee_actions import FeeActions
 from ..circulation.loan_actions import LoanActions
@@ -31,8 +31,8 @@ class LoansTab(QWidget):
         self._actions = actions
         self._account = NO_ACCOUNT
         self.table = Table("loans", "Loans", Rows[Loan](_LOANS, _loan_cells, icon_of, 3))
-        self.renew = button("&Renew", self._on_row(lambda loan: self._renew([loan])))
-        self.renew_all = button("Renew a&ll", lambda: self._renew(self._running()))
+        self.renew = button("&Renew", self._on_row(self._renew))
+        self.renew_all = button("Renew a&ll", self._renew_all)
         self.more = more = MenuButton("More")
         self.renew_until = more.offer("Renew &until…", self._on_row(self._ask_renewal_date))
         self.due = more.offer("Change the &due date…", self._on_row(lambda x: actions.ask_due([x])))
@@ -53,8 +53,9 @@ class LoansTab(QWidget):
     def _arrange(self) -> None:
         loan, can_renew = self.table.current, self._actions.operations.can.renew
         is_running, has_running = bool(loan and loan.is_running), bool(self._running())
-        self.renew.setEnabled(can_renew and is_running)
-        self.renew_all.setEnabled(can_renew and has_running)
+        for renewal, is_possible in ((self.renew, is_running), (self.renew_all, has_running)):
+            renewal.setVisible(can_renew)
+            renewal.setEnabled(can_renew and is_possible)
         self.more.setEnabled(loan is not None)
         self.all_due.setEnabled(has_running)
         for each in (self.renew_until, self.due, self.claim):
@@ -66,10 +67,24 @@ class LoansTab(QWidget):
     def _running(self) -> list[Loan]:
         return [loan for loan in self._account.loans if loan.is_running]
 
-    def _renew(self, loans: list[Loan]) -> None:
+    def _renew(self, loan: Loan) -> None:
+        if self._account.has_unnamed_loans and not loan.barcode:
+            self._actions.ask_barcode(self._account.patron, loan)
+        else:
+            self._hold_buttons()
+            self._actions.renew(self._account.patron, [loan])
+
+    def _renew_all(self) -> None:
+        self._hold_buttons()
+        if self._account.has_unnamed_loans:
+            self._actions.renew_all(self._account)
+        else:
+            self._actions.renew(self._account.patron, self._running())
+
+    def _hold_buttons(self) -> None:
+        """Until the account is shown again, so that a double click renews once."""
         self.renew.setEnabled(False)
         self.renew_all.setEnabled(False)
-        self._actions.renew(self._account.patron, loans)
 
     def _ask_renewal_date(self, loan: Loan) -> None:
         self._actions.ask_renewal_date(self._account.patron, [loan])
@@ -102,7 +117,7 @@ class RequestsTab(QWidget):
 
 
 class FeesTab(QWidget):
-    def __init__(self, actions: FeeActions, *, keeps_fees: bool) -> None:
+    def __init__(self, actions: FeeActions) -> None:
         super().__init__()
         self._actions = actions
         self._account = NO_ACCOUNT
@@ -112,25 +127,31 @@ class FeesTab(QWidget):
         self.refund = button("&Refund…", partial(self._settle, Settlement.REFUNDED))
         self.pay = button("Pa&y…", partial(self._settle, Settlement.PAID))
         tools = (self.charge, self.waive, self.refund, self.pay)
-        for each in tools:
-            hide_unless(each, keeps_fees)
         self.setLayout(column(self.table, row(STRETCH, *tools)))
+        self._offer()
 
     def show_account(self, account: Account) -> None:
         self._account = account
         self.table.replace(account.fees, lambda fee: fee.id)
+        self._offer()
         self.charge.setEnabled(bool(account.patron.id))
         self.pay.setEnabled(account.balance > 0)
         self.waive.setEnabled(account.balance > 0)
         self.refund.setEnabled(account.balance < 0)
+
+    def _offer(self) -> None:
+        """A server says what it takes only once it has been reached."""
+        can = self._actions.operations.can
+        for each in (self.charge, self.waive, self.refund):
+            each.setVisible(can.keep_fees)
+        self.pay.setVisible(can.keep_fees or can.take_payments)
 
     def _settle(self, how: Settlement) -> None:
         self._actions.ask_settlement(self._account, how)
 
 
 def _loan_cells(loan: Loan) -> tuple[str, ...]:
-    due = moment(loan.due) if loan.due else ""
-    return loan.title, loan.barcode or "No barcode", due, standing_words(loan)
+    return loan.title, loan.barcode or "No barcode", loan.due_words, standing_words(loan)
 
 
 def _request_cells(request: Request) -> tuple[str, ...]:

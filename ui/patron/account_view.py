@@ -34,7 +34,7 @@ class AccountView(QWidget):
         self.warnings = label(wrap=True, bold=True)
         self.requests = RequestsTab(staff.requests)
         self.loans = LoansTab(staff.loans)
-        self.fees = FeesTab(staff.fees, keeps_fees=staff.loans.operations.can.keep_fees)
+        self.fees = FeesTab(staff.fees)
         self.tabs = QTabWidget(documentMode=True)
         for tab in (self.requests, self.loans, self.fees):
             self.tabs.addTab(tab, "")
@@ -85,7 +85,7 @@ class AccountView(QWidget):
         self.warnings.setVisible(bool(self.warnings.text()))
         for tab, name in (
             (self.requests, f"Requests ({len(account.requests)})"),
-            (self.loans, f"Loans ({len(account.loans)})"),
+            (self.loans, f"Loans ({len(account.loans) + account.unlisted_loans})"),
             (self.fees, f"Fees ({money(account.balance)})"),
         ):
             tab.show_account(account)

@@ -3,6 +3,7 @@
 from libdesk.model.catalog.languages import language_name
 from libdesk.model.catalog.marc import Field, MarcRecord
 from libdesk.model.catalog.records import Change, ChangeKind, Holding, Item, Title
+from libdesk.model.money import cost_words
 from libdesk.model.text import joined, moment
 
 from ..widgets.facts_view import Facts
@@ -90,7 +91,7 @@ def _item_facts(holding: Holding, item: Item) -> Facts:
         ("Usual type", str(item.permanent_type or "") if item.temporary_type else ""),
         ("Spine label", item.spine_label),
         ("Categories", ", ".join(item.categories)),
-        *(("Cost in cents", cost) for cost in item.costs),
+        *(("Cost", cost_words(tuple(cost.split(" ", 2)))) for cost in item.costs),
         ("Item id", item.id),
         ("Last change", _changed(item.changed)),
     ]

@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 
 from libdesk.model.catalog.records import By
-from libdesk.model.circulation.reasons import Code, Reason
+from libdesk.model.circulation.reasons import Code, Reason, asks_for_fee
 from libdesk.model.scans import Mode, Outcome
 from libdesk.model.text import shortened
 from libdesk.services.scanning.answer import Answer, Meant
@@ -74,6 +74,9 @@ class FollowUp(QObject):
 
 def _ways_past(reasons: Sequence[Reason]) -> Iterator[tuple[str, Meant]]:
     codes = {reason.code for reason in reasons}
+    if asks_for_fee(reasons):
+        yield "They a&gree: charge it, and lend", Meant.FEE_ACCEPTED
+        return
     if Code.SET_ASIDE_FOR_ANOTHER in codes:
         meant = Meant.ON_BEHALF if len(codes) == 1 else Meant.ON_BEHALF_ANYWAY
         yield "They collect it for that patro&n", meant

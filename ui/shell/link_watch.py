@@ -43,14 +43,10 @@ class LinkWatch(QWidget):
         if is_offline:
             prefix = self._workspace.settings.scanner.card_prefix
             done = self._workspace.key("done")
-            cards = f"Only a barcode that starts with {prefix} is taken for a card."
+            cards = f"must start with {prefix}" if prefix else f"must come after {done}"
             self.text.setText(
                 "Offline. Carry on: loans and returns are kept, and sent when the server is back. "
-                + (
-                    cards
-                    if prefix
-                    else f"Press {done} before each card, or it is taken for a book."
-                )
+                f"A card that has not been imported {cards}, or it is taken for a book."
             )
         elif outage:
             self.text.setText(

@@ -24,7 +24,12 @@ class PasswordDialog(FormDialog):
         super().__init__(workspace, parent, "Passwords")
         self._settings = settings
         self.form.addRow(label(_WHY, wrap=True))
-        titles = {each.name: each.title for each in setup_form.sections() if each.name in sections}
+        titles = {
+            name: section.title if name == section.name else f"{section.title}: {words}"
+            for section in setup_form.sections()
+            for name, words in section.secrets.items()
+            if name in sections
+        }
         self.fields = {name: password_edit(title) for name, title in titles.items()}
         for name, field in self.fields.items():
             self.form.addRow(titles[name], field)

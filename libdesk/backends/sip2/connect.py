@@ -3,6 +3,8 @@
 from libdesk.ports.systems import CirculationPorts, Ports, Workstation
 from libdesk.settings.systems import Sip2Settings
 
+from .accounts import Sip2Accounts
+from .checks import Sip2Checks, SpellingLog
 from .client import Sip2Client
 from .connection import Connection
 from .loans import Sip2Loans
@@ -11,8 +13,9 @@ from .requests import Sip2Requests
 
 
 def connect(settings: Sip2Settings, desk: Workstation) -> Ports:
-    link = Connection(settings, desk.secret, desk.timeout, desk.ca_file)
-    client = Sip2Client(link, settings, desk.now, desk.zone)
+    spellings = SpellingLog(settings, desk.preferences)
+    link = Connection(settings, desk, spellings.note)
+    client = Sip2Client(link, settings, desk)
     loans, patrons = Sip2Loans(client), Sip2Patrons(client)
     return Ports(
         circulation=CirculationPorts(
@@ -20,11 +23,12 @@ def connect(settings: Sip2Settings, desk: Workstation) -> Ports:
             cards=patrons,
             loans=loans,
             renewals=loans,
+            account_server=Sip2Accounts(client, patrons, loans),
             items=client,
-            requests=Sip2Requests(client),
+            requests=Sip2Requests(client, desk.location),
             loan_outbox=f"sip2 {settings.institution}",
             request_outbox=f"sip2-holds {settings.institution}",
         ),
-        checked=[client],
+        checked=[Sip2Checks(client, spellings, desk)],
         to_close=[link],
     )

@@ -7,12 +7,16 @@ import threading
 import time
 from collections.abc import Callable
 
-from libdesk.model.errors import BadInput, OutcomeUnknown, Unreachable
+from libdesk.model.errors import BadInput, OutcomeUnknown, ServerFault, Unreachable
+from libdesk.model.text import joined
+from libdesk.ports.systems import Workstation
 from libdesk.settings.systems import Sip2Settings
 
-from . import frames
-from .frames import Fields, Garbled, Message
+from . import frames, tls
+from .frames import Fields, Garbled, Message, Spelling
+from .status import ServerStatus
 
+_STATUS = "9900802.00"
 _LONGEST_REPLY = 1_000_000
 # A firewall may forget an idle connection without a word, so it is tried before a write.
 _SECONDS_UNTIL_DOUBTED = 2.0
@@ -20,18 +24,19 @@ _SECONDS_UNTIL_DOUBTED = 2.0
 
 class Connection:
     def __init__(
-        self, settings: Sip2Settings, password: Callable[[], str], timeout: float, ca_file: str
+        self, settings: Sip2Settings, desk: Workstation, note_spelling: Callable[[Spelling], None]
     ) -> None:
         self._settings = settings
-        self._password = password
-        self._timeout = timeout
-        self._ca_file = ca_file
+        self._desk = desk
+        self._timeout = desk.timeout
+        self._note_spelling = note_spelling
         self._socket: socket.socket | None = None
         self._sequence = 0
         self._last_heard = 0.0
         self.lock = threading.RLock()
         self.server = f"The SIP2 server at {settings.host}:{settings.port}"
-        self.status: Message | None = None
+        self.status = ServerStatus()
+        """As it was last heard."""
         self.patron = ""
         """The card that this connection last asked about."""
 
@@ -46,18 +51,34 @@ class Connection:
                     raise self._unreachable(TimeoutError()) from None
                 except (OSError, Garbled):
                     pass
+            self._open()
             try:
-                self._open()
                 return self._exchange(head, fields, expected)
-            except (OSError, Garbled) as error:
-                raise self._unreachable(error) from None
+            except (OSError, Garbled):
+                # If it still takes a login, it is this one message that it fails on.
+                self._open()
+                raise ServerFault(
+                    f"{self.server} fails on this record, though it answers for others. "
+                    "Look at the record in your library system's own client."
+                ) from None
+
+    def connect(self) -> None:
+        """So that `status` has been heard."""
+        with self.lock:
+            if not self._socket:
+                self._open()
+
+    def ask_status(self) -> ServerStatus:
+        with self.lock:
+            self.status = ServerStatus.of(self.ask(_STATUS, (), "98"))
+            return self.status
 
     def ready(self) -> None:
         """Makes sure that the connection is alive, while nothing is yet at stake."""
         with self.lock:
             is_idle = time.monotonic() - self._last_heard > _SECONDS_UNTIL_DOUBTED
             if not self._socket or is_idle or select.select([self._socket], [], [], 0)[0]:
-                self.status = self.ask("9900802.00", (), "98")
+                self.ask_status()
 
     def write(self, head: str, fields: Fields, expected: str) -> Message:
         """Sent once, after `ready`."""
@@ -77,32 +98,49 @@ class Connection:
             return Unreachable(f"{self.server} did not answer in {self._timeout:g} seconds.")
         if isinstance(error, Garbled):
             return Unreachable(f"{self.server} sent nonsense. Check checksum and tls in [sip2].")
+        if isinstance(error, ssl.SSLError) and not isinstance(error, ssl.SSLEOFError):
+            return Unreachable(
+                f"{self.server} refused the TLS connection. Check port, tls and certificate "
+                "in [sip2]."
+            )
+        # A server that misses a client's certificate may simply hang up.
+        is_hung_up = isinstance(error, ssl.SSLError | ConnectionResetError | BrokenPipeError)
+        wants = "It may want a certificate: check that in [sip2]."
         return Unreachable(
-            f"{self.server} cannot be reached. Check the network, and that it is running."
+            joined(
+                f"{self.server} cannot be reached. Check the network, and that it is running.",
+                wants if self._settings.tls and is_hung_up else "",
+            )
         )
 
     def _open(self) -> None:
-        settings, password = self._settings, self._password()
-        self._socket = socket.create_connection((settings.host, settings.port), self._timeout)
         try:
-            if settings.tls:
-                context = ssl.create_default_context(cafile=self._ca_file or None)
-                self._socket = context.wrap_socket(self._socket, server_hostname=settings.host)
-            login = [("CN", settings.user), ("CO", password), ("CP", settings.location)]
-            if not self._exchange("9300", login, "94").ok:
+            self._log_in()
+        except BaseException as error:
+            self.close()
+            if isinstance(error, ssl.SSLCertVerificationError):
                 raise BadInput(
-                    f"{self.server} refused the login. Check user and location in [sip2], and "
-                    "its password, in Settings or by “libdesk secret sip2”."
-                )
-            self.status = self._exchange("9900802.00", [], "98")
-        except ssl.SSLCertVerificationError:
-            self.close()
-            raise BadInput(
-                f"{self.server} has no certificate that this machine trusts. Set ca_file in [desk]."
-            ) from None
-        except BaseException:
-            self.close()
+                    f"{self.server} has no certificate that this machine trusts. "
+                    "Set ca_file in [desk]."
+                ) from None
+            if isinstance(error, OSError | Garbled):
+                raise self._unreachable(error) from None
             raise
+
+    def _log_in(self) -> None:
+        settings, password = self._settings, self._desk.secret()
+        context = tls.context(settings, self._desk) if settings.tls else None
+        self._socket = socket.create_connection((settings.host, settings.port), self._timeout)
+        if context:
+            self._socket = context.wrap_socket(self._socket, server_hostname=settings.host)
+        login = [("CN", settings.user), ("CO", password), ("CP", settings.location)]
+        if not self._exchange("9300", login, "94").ok:
+            refusal = (
+                f"{self.server} refused the login. Check user and location in [sip2], and "
+                "its password, in Settings or by “libdesk secret sip2”."
+            )
+            raise BadInput(joined(refusal, settings.dialect.login_help))
+        self.status = ServerStatus.of(self._exchange(_STATUS, [], "98"))
 
     def _exchange(self, head: str, fields: list[tuple[str, str]], expected: str) -> Message:
         settings = self._settings
@@ -128,6 +166,7 @@ class Connection:
             self.close()
             raise
         self._last_heard = time.monotonic()
+        self._note_spelling(reply.spelling)
         return reply
 
     def _round_trip(self, frame: bytes, deadline: float) -> bytes:
@@ -142,7 +181,7 @@ class Connection:
             link.settimeout(max(0.001, deadline - time.monotonic()))
             chunk = link.recv(65536)
             if not chunk:
-                raise ConnectionError
+                raise ConnectionResetError
             if time.monotonic() > deadline:
                 raise TimeoutError
             received = (received + chunk).lstrip(b"\n\0")

@@ -1,10 +1,13 @@
-"""SIP2 messages as bytes. The protocol has no way to escape a bar or a line end."""
+"""SIP2 messages as bytes. The protocol itself has no way to escape a bar or a line end."""
 
+import codecs
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
+from enum import StrEnum
 
 from libdesk.model.errors import Refused
 
@@ -16,12 +19,16 @@ _FIXED = {
     "18": 24,
     "30": 22,
     "36": 19,
+    "38": 19,
     "64": 59,
+    "66": 27,
     "94": 1,
     "96": 0,
     "98": 34,
 }
 _TRAILER = re.compile(rb"(?:AY(\d))?AZ([0-9A-Fa-f]{1,4})$")
+# SIPServer and Koha write a bar so. No server is known to read it back.
+_ESCAPED_BAR = "&#124;"
 
 Fields = Iterable[tuple[str, str]]
 
@@ -30,12 +37,24 @@ class Garbled(Exception):
     pass
 
 
+class Spelling(StrEnum):
+    """What a reply's bytes show of the server's encoding. The values are stored."""
+
+    PLAIN = "plain"
+    """Nothing, since they are ASCII."""
+    FITS = "fits"
+    UTF8 = "utf-8"
+    """They are UTF-8, and the settings name another."""
+    UNREADABLE = "unreadable"
+
+
 @dataclass(frozen=True, slots=True)
 class Message:
     code: str
     fixed: str
     fields: tuple[tuple[str, str], ...]
     sequence: int | None = None
+    spelling: Spelling = Spelling.PLAIN
 
     def all(self, name: str) -> list[str]:
         return [value for key, value in self.fields if key == name and value]
@@ -45,7 +64,7 @@ class Message:
 
     @property
     def ok(self) -> bool:
-        return self.fixed[:1] == "1"
+        return self.fixed[:1] in ("1", "Y")
 
     @property
     def message(self) -> str:
@@ -90,12 +109,29 @@ def decode(data: bytes, encoding: str, *, checked: bool) -> Message:
         data, sequence = data[: trailer.start()], int(trailer[1]) if trailer[1] else None
     elif checked and not data.startswith(b"96"):
         raise Garbled
-    text = data.decode(encoding, "replace")
+    text, spelling = _text(data, encoding)
     width = _FIXED.get(text[:2])
     if width is None or len(text) < 2 + width or "|" in text[: 2 + width]:
         raise Garbled
-    if text[:2] in ("10", "12", "16", "30", "94") and text[2] not in "01":
+    if text[:2] in ("10", "12", "16", "30", "66", "94") and text[2] not in "01":
+        raise Garbled
+    if text[:2] == "38" and text[2] not in "YN":
         raise Garbled
     parts = unicodedata.normalize("NFC", text[2 + width :]).split("|")
-    fields = tuple((part[:2], part[2:].strip()) for part in parts if len(part) > 1)
-    return Message(text[:2], text[2 : 2 + width], fields, sequence)
+    fields = tuple(
+        (part[:2], part[2:].strip().replace(_ESCAPED_BAR, "|")) for part in parts if len(part) > 1
+    )
+    return Message(text[:2], text[2 : 2 + width], fields, sequence, spelling)
+
+
+def _text(data: bytes, encoding: str) -> tuple[str, Spelling]:
+    """Text in another encoding is hardly ever valid UTF-8, so what is valid is read as that."""
+    if data.isascii():
+        return data.decode(), Spelling.PLAIN
+    with suppress(UnicodeDecodeError):
+        is_expected = codecs.lookup(encoding).name == "utf-8"
+        return data.decode(), Spelling.FITS if is_expected else Spelling.UTF8
+    try:
+        return data.decode(encoding), Spelling.FITS
+    except UnicodeDecodeError:
+        return data.decode(encoding, "replace"), Spelling.UNREADABLE

@@ -13,7 +13,9 @@ from .requests import VxwsRequests
 
 def connect(settings: VxwsSettings, desk: Workstation) -> Ports:
     transport = Transport("vxws", settings.url, desk.timeout, desk.ca_file)
-    client = VxwsClient(transport, Site(settings.home_id), desk.now, desk.zone)
+    client = VxwsClient(
+        transport, Site(settings.home_id, settings.database_code), desk.now, desk.zone
+    )
     return Ports(
         circulation=CirculationPorts(
             patron_server=VxwsPatrons(client),

@@ -120,6 +120,8 @@ class Item:
     """Each a currency, an amount in cents and what it is for."""
     status_text: str = ""
     """The server's own words for a status that libdesk does not understand."""
+    due_text: str = ""
+    """The due date as a server wrote it, if it cannot be read for certain."""
     title_holds: int = 0
     """How many holds a circulation server counts on its title. Another copy may fill them."""
 
@@ -150,11 +152,15 @@ class Item:
         return joined(self.enumeration, chronology, copy_number)
 
     @property
+    def due_words(self) -> str:
+        return moment(self.due) if self.due else self.due_text
+
+    @property
     def status_words(self) -> str:
         shown = [s for s in self.statuses if self.available or s not in SHELVED]
         words = list(dict.fromkeys(status.words for status in shown))
-        if self.due and not ON_LOAN.isdisjoint(self.statuses):
-            words.append(f"Due {moment(self.due)}")
+        if self.due_words and not ON_LOAN.isdisjoint(self.statuses):
+            words.append(f"Due {self.due_words}")
         return joined(*words, self.status_text, by=" · ") or "Status not known"
 
 

@@ -5,11 +5,13 @@ from datetime import date, datetime
 from decimal import Decimal
 from enum import StrEnum
 
+from libdesk.model.catalog.barcodes import bare
 from libdesk.model.money import NOTHING
+from libdesk.model.text import moment
 
 from .patrons import Patron
-from .reasons import Reason
-from .requests import Request
+from .reasons import Reason, can_be_overridden
+from .requests import Request, State
 
 
 class LoanStanding(StrEnum):
@@ -31,12 +33,24 @@ class Loan:
     title: str
     due: date | None = None
     standing: LoanStanding = LoanStanding.ON_LOAN
-    """Only the local library says more than that it is on loan."""
     renewals: int = 0
     fine: Decimal = NOTHING
     """What its return would cost now."""
     lost_price: Decimal = NOTHING
     lent: datetime | None = None
+    due_text: str = ""
+    """The due date as a server wrote it, if it cannot be read for certain."""
+    status_text: str = ""
+    """What a server says of it, in its own words."""
+
+    @classmethod
+    def with_barcode(cls, scanned: str) -> "Loan":
+        """One that a server does not list by its barcode."""
+        return cls(bare(scanned), bare(scanned), bare(scanned))
+
+    @property
+    def due_words(self) -> str:
+        return moment(self.due) if self.due else self.due_text
 
     @property
     def is_running(self) -> bool:
@@ -82,10 +96,40 @@ class Account:
     fees: tuple[Fee, ...] = ()
     notice: str = ""
     is_blocked_by_fees: bool = False
+    unlisted_loans: int = 0
+    """How many more a server counts than it lists."""
+    has_unnamed_loans: bool = False
+    """A server has left some of its loans out, or has listed them without their barcodes."""
 
     @property
     def balance(self) -> Decimal:
         return sum((fee.amount for fee in self.fees), NOTHING)
+
+    @property
+    def summary(self) -> "AccountSummary":
+        standings = [loan.standing for loan in self.loans]
+        return AccountSummary(
+            patron=self.patron,
+            overdue=standings.count(LoanStanding.OVERDUE),
+            recalled=standings.count(LoanStanding.RECALLED),
+            ready=sum(request.state is State.READY for request in self.requests),
+            balance=self.balance,
+            notice=self.notice,
+            is_blocked_by_fees=self.is_blocked_by_fees,
+        )
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class AccountSummary:
+    """What a card's verdict tells. A server can give it without listing the account."""
+
+    patron: Patron
+    overdue: int = 0
+    recalled: int = 0
+    ready: int = 0
+    balance: Decimal = NOTHING
+    notice: str = ""
+    is_blocked_by_fees: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,7 +142,7 @@ class Renewal:
 
     @property
     def may_override(self) -> bool:
-        return not self.renewed and bool(self.reasons) and all(r.may_override for r in self.reasons)
+        return not self.renewed and can_be_overridden(self.reasons)
 
 
 @dataclass(frozen=True, slots=True)
@@ -113,7 +157,7 @@ class ItemChange:
 
     @property
     def may_override(self) -> bool:
-        return not self.is_done and all(reason.may_override for reason in self.reasons)
+        return not self.is_done and can_be_overridden(self.reasons)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -70,7 +70,10 @@ class Code(StrEnum):
     BOOKING_INCOMPLETE = "booking_incomplete"
     FEE_MAY_BE_EARLIER = "fee_may_be_earlier"
     FEE_MAY_BE_REWORDED = "fee_may_be_reworded"
+    FEE_TO_ACCEPT = "fee_to_accept"
+    SERVER_REFUSES = "server_refuses"
     # About one that was done
+    FEE_CHARGED = "fee_charged"
     ALREADY_LENT = "already_lent"
     NOT_ON_LOAN = "not_on_loan"
     LATE = "late"
@@ -129,7 +132,9 @@ class Reason:
     statuses: tuple[Status, ...] = ()
     amount: Decimal | None = None
     text: str = ""
-    """Staff's own words, such as a block. They are shown, and never stored with the action."""
+    """Staff's or a server's own words, such as a block. They are never stored with the action."""
+    currency: str = ""
+    """The code that a server gave with the amount."""
     borrower: str = ""
     """Whose loan it is about. This is not among its words, since a scan's words are stored."""
     requester: str = ""
@@ -146,7 +151,8 @@ class Reason:
             day=day(self.when) if self.when else "",
             moment=moment(self.when) if self.when else "",
             count=self.count,
-            amount=money(self.amount or NOTHING),
+            amount=joined(money(self.amount or NOTHING), self.currency),
+            text=sentence(self.text),
             loans=counted(self.count, "loan"),
             items=counted(self.count, "item"),
             minutes=_duration(self.count),
@@ -160,7 +166,15 @@ class RulesRefused(Refused):
     def __init__(self, reasons: Sequence[Reason]) -> None:
         super().__init__(in_words(reasons))
         self.reasons = tuple(reasons)
-        self.may_override = all(reason.may_override for reason in reasons)
+        self.may_override = can_be_overridden(reasons)
+
+
+def can_be_overridden(reasons: Sequence[Reason]) -> bool:
+    return bool(reasons) and all(reason.may_override for reason in reasons)
+
+
+def asks_for_fee(reasons: Iterable[Reason]) -> bool:
+    return any(reason.code is Code.FEE_TO_ACCEPT for reason in reasons)
 
 
 def in_words(reasons: Iterable[Reason]) -> str:
@@ -249,6 +263,9 @@ _WORDS = {
         "This may be their earlier fee of {amount}, with a new description. If it is another, give "
         "it a date of its own, or charge it at the desk."
     ),
+    Code.FEE_TO_ACCEPT: "It costs {amount}, which the patron must agree to.",
+    Code.SERVER_REFUSES: "{text}",
+    Code.FEE_CHARGED: "A fee of {amount} was charged.",
     Code.ALREADY_LENT: "This patron has it already.",
     Code.NOT_ON_LOAN: "It was not on loan.",
     Code.LATE: "It is {days} late.",

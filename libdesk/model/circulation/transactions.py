@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from enum import StrEnum
 
+from libdesk.model.text import moment
+
 from .actions import Stamp
 from .patrons import Patron
 from .reasons import Reason
@@ -52,6 +54,8 @@ class Transaction:
     forgives: bool = False
     earlier: Stamp | None = None
     """The try before, if this is another."""
+    accepts_fee: bool = False
+    """The patron has agreed to what a server charges for the loan."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,3 +69,11 @@ class Result:
     is_queued: bool = False
     notes: tuple[Reason, ...] = ()
     """What `message` says, from a system that gives codes."""
+    due_text: str = ""
+    """The due date as a server wrote it, if it cannot be read for certain."""
+    is_renewal: bool = False
+    """The patron had it already, and the server renewed it."""
+
+    @property
+    def due_words(self) -> str:
+        return moment(self.due) if self.due else self.due_text

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from libdesk.model.catalog.records import By, Item, Title
-from libdesk.model.errors import Unreachable
+from libdesk.model.errors import ServerFault, Unreachable
 from libdesk.ports.catalog import Catalog
 from libdesk.ports.loans import ItemServer
 
@@ -42,10 +42,17 @@ class WithItemStatus(WrappedCatalog):
     def with_status(self, item: Item) -> Item:
         try:
             known = self._server.item(item.barcode) if item.barcode else None
-        except Unreachable:
+        except (Unreachable, ServerFault):
             known = None
         now = next(known.located_items()).item if known else Item("", statuses=())
-        return replace(item, statuses=now.statuses, due=now.due)
+        return replace(
+            item,
+            statuses=now.statuses,
+            status_text=now.status_text,
+            due=now.due,
+            due_text=now.due_text,
+            title_holds=now.title_holds,
+        )
 
 
 def _with(title: Title, item: Item) -> Title:

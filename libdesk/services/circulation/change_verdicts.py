@@ -25,8 +25,8 @@ def renewed(renewals: Sequence[Renewal]) -> Verdict:
         )
         return Verdict(Tone.ALERT, f"{len(refused):,} not renewed", advice)
     word = f"{counted(len(renewals), 'loan')} renewed"
-    dates = {each.loan.due for each in renewals}
-    due = f"Due {moment(only)}." if len(dates) == 1 and (only := dates.pop()) else ""
+    dates = {each.loan.due_words for each in renewals}
+    due = f"Due {only}." if len(dates) == 1 and (only := dates.pop()) else ""
     noted = [(each.loan, each.message) for each in renewals if each.reasons]
     return Verdict(Tone.NOTICE if noted else Tone.GOOD, word, joined(due, _named(noted)))
 

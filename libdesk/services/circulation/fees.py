@@ -4,25 +4,26 @@ from collections.abc import Callable
 from datetime import datetime
 from decimal import Decimal
 
-from libdesk.model.capabilities import LoanCapabilities
 from libdesk.model.circulation.actions import Charge, Settle
 from libdesk.model.circulation.fees import FeeReceipt, Settlement
 from libdesk.model.circulation.patrons import Patron
-from libdesk.model.circulation.reasons import RulesRefused
+from libdesk.model.circulation.reasons import Code, Reason, RulesRefused
 from libdesk.model.errors import BadInput, Refused
 from libdesk.model.money import NOTHING
-from libdesk.ports.loans import LoanStore
+from libdesk.ports.systems import CirculationPorts
 
-from .loans import NOT_FROM_HERE
+from .loans import NOT_FROM_HERE, Circulating
 
 LONGEST_NOTE = 200
 
 
 class FeeService:
     def __init__(
-        self, store: LoanStore | None, can: LoanCapabilities, now: Callable[[], datetime]
+        self, ports: CirculationPorts, circulating: Circulating, now: Callable[[], datetime]
     ) -> None:
-        self._store = store if can.keep_fees else None
+        self._store = ports.loan_store
+        self._server = ports.account_server
+        self._circulating = circulating
         self._now = now
 
     def charge(self, patron: Patron, amount: Decimal, note: str) -> Decimal:
@@ -36,11 +37,16 @@ class FeeService:
         self, patron: Patron, amount: Decimal, how: Settlement, fee_id: str = ""
     ) -> FeeReceipt:
         """With no `fee_id`, the oldest fees are settled first."""
-        balance = self._balance_after(Settle(patron.id, amount, how, fee_id))
+        if self._server and how is Settlement.PAID and not fee_id:
+            if amount <= NOTHING:
+                raise RulesRefused([Reason(Code.NO_AMOUNT)])
+            balance = self._server.pay(patron, amount)
+        else:
+            balance = self._balance_after(Settle(patron.id, amount, how, fee_id))
         return FeeReceipt(patron=patron, how=how, amount=amount, balance=balance, at=self._now())
 
     def _balance_after(self, action: Charge | Settle) -> Decimal:
-        if self._store is None:
+        if not (self._store and self._circulating.can.keep_fees):
             raise Refused(NOT_FROM_HERE)
         (ruling,) = self._store.perform([action])
         if ruling.against:

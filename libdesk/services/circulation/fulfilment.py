@@ -6,7 +6,7 @@ from libdesk.model.circulation.actions import Stamp
 from libdesk.model.circulation.patrons import name_key
 from libdesk.model.circulation.requests import LIVE, Request, RequestEdit, State, Worklists
 from libdesk.model.circulation.transactions import Result
-from libdesk.model.errors import BadInput, Refused
+from libdesk.model.errors import BadInput, Refused, ServerFault
 from libdesk.model.forms import Choice
 from libdesk.ports.requests import Fulfilment, RequestLists
 
@@ -45,8 +45,8 @@ class Pulling:
     def next_for(self, located: LocatedItem) -> Request | None:
         try:
             return self._lists.next_for(located) if self._lists else None
-        except BadInput:
-            # With no grants on requests, the item's status still says that someone waits.
+        except (BadInput, ServerFault):
+            # If the requests cannot be read, the item's status still says that someone waits.
             return None
 
     def unfillable(self) -> list[Request]:

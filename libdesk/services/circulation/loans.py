@@ -11,6 +11,7 @@ from libdesk.model.circulation.accounts import Loan
 from libdesk.model.circulation.events import Event
 from libdesk.model.circulation.patrons import Patron
 from libdesk.model.circulation.policy import Policy
+from libdesk.model.circulation.reasons import RulesRefused
 from libdesk.model.circulation.transactions import Result, Step, Transaction
 from libdesk.model.errors import Refused
 from libdesk.model.outbox import Delivery, Fate
@@ -37,16 +38,20 @@ class Circulating:
     ) -> None:
         """`sender` is for a system that works offline."""
         self._system = ports.loans
+        self._renewals = ports.renewals
         self._loan_store = ports.loan_store
         self._sender = sender
         self._policy = policy
         self._now = now
         self._last: tuple[tuple[object, ...], datetime, Result] | None = None
+
+    @property
+    def can(self) -> LoanCapabilities:
+        """As far as a server has told yet."""
+        can = self._system.can if self._system else LoanCapabilities()
         # One system may lend while another renews.
-        self.can = replace(
-            ports.loans.can if ports.loans else LoanCapabilities(),
-            renew=bool(ports.renewals and ports.renewals.can.renew),
-        )
+        renew = bool(self._renewals and self._renewals.can.renew)
+        return can if can.renew is renew else replace(can, renew=renew)
 
     @property
     def is_offline(self) -> bool:
@@ -61,6 +66,7 @@ class Circulating:
         *,
         override: bool = False,
         on_behalf: bool = False,
+        accepts_fee: bool = False,
     ) -> Result:
         """`located` is None for a barcode that only the server may know. Raises Refused."""
         if not (self._system and self.can.lend):
@@ -84,6 +90,7 @@ class Circulating:
             on_behalf=on_behalf,
             forgives=scan.forgives,
             earlier=scan.earlier,
+            accepts_fee=accepts_fee,
         )
         if self._sender is None:
             act = self._system.check_out if kind is Step.CHECK_OUT else self._system.check_in
@@ -158,7 +165,8 @@ class Circulating:
         # While the server is away nobody waits for it: the outbox is tried in the background.
         entry = sender.leave(entry) if sender.trouble else sender.result(entry)
         if entry.state is Delivery.REFUSED:
-            raise Refused(entry.message)
+            reasons = entry.result.notes if entry.result else ()
+            raise RulesRefused(reasons) if reasons else Refused(entry.message)
         if entry.state in (Delivery.QUEUED, Delivery.UNKNOWN):
             message = SENT_LATER if entry.state is Delivery.QUEUED else entry.message
             return Result(message, due=transaction.due, is_queued=True)

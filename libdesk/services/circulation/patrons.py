@@ -1,19 +1,28 @@
 """Finding patrons, and what they have."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
 
 from libdesk.model.capabilities import PatronCapabilities
 from libdesk.model.catalog import barcodes
-from libdesk.model.circulation.accounts import Account, Loan, Renewal
+from libdesk.model.circulation.accounts import Account, AccountSummary, Loan, Renewal
 from libdesk.model.circulation.patron_editing import ExpiredPatron
 from libdesk.model.circulation.patron_search import FoundPatrons
 from libdesk.model.circulation.patrons import Credentials, IdKind, Patron, ReplacedCard, name_key
 from libdesk.model.circulation.reasons import Code, Reason, RulesRefused
 from libdesk.model.circulation.requests import Request
-from libdesk.model.errors import BadInput, DeskError, OutcomeUnknown, Refused, Unreachable
+from libdesk.model.errors import (
+    BadInput,
+    DeskError,
+    OutcomeUnknown,
+    Refused,
+    ServerFault,
+    Unreachable,
+)
+from libdesk.ports.loans import Renewals
 from libdesk.ports.patrons import PatronEditor, Patrons
 from libdesk.ports.systems import CirculationPorts
 
@@ -43,6 +52,7 @@ class PatronService:
         self._server = ports.patron_server
         self._cards = ports.cards
         self._renewals = ports.renewals
+        self._account_server = ports.account_server
         self._lists = ports.request_lists
         self._today = today
         self.card_prefix = card_prefix
@@ -176,13 +186,38 @@ class PatronService:
         )
         return replace(account, patron=with_blocks)
 
-    def renew(self, patron: Patron, loans: Sequence[Loan]) -> list[Renewal]:
-        if not (self._renewals and self._renewals.can.renew):
-            raise Refused("Renewing needs a system such as [vxws] or [sip2] in the settings.")
+    def summary(self, patron: Patron) -> AccountSummary | None:
+        """From a server that keeps the accounts. None if there is none, or it is away."""
+        if not (self._account_server and patron.last_name):
+            return None
         try:
-            return self._renewals.renew(self.confirmed(patron), loans) if loans else []
-        except OutcomeUnknown as error:
-            raise OutcomeUnknown(f"{error} Look at the due dates before renewing again.") from None
+            return self._account_server.summary(patron)
+        except Unreachable:
+            return None
+        except (Refused, ServerFault):
+            return AccountSummary(patron=patron, notice="Their loans and fees could not be read.")
+
+    def renew(
+        self, patron: Patron, loans: Sequence[Loan], *, accepts_fee: bool = False
+    ) -> list[Renewal]:
+        renew = self._renewer().renew
+        if accepts_fee and self._account_server:
+            renew = self._account_server.renew_for_fee
+        with _warning_of_doubt():
+            return renew(self.confirmed(patron), loans) if loans else []
+
+    def renew_all(self, account: Account) -> list[Renewal]:
+        if not (self._account_server and account.has_unnamed_loans):
+            return self.renew(account.patron, account.loans)
+        with _warning_of_doubt():
+            return self._account_server.renew_all(account)
+
+    def _renewer(self) -> Renewals:
+        if self._renewals is None:
+            raise Refused("Renewing needs a system such as [vxws] or [sip2] in the settings.")
+        if not self._renewals.can.renew:
+            raise Refused("The server takes no renewals. Use your library system's own client.")
+        return self._renewals
 
     def save(
         self, patron: Patron, read: Patron | None = None, *, reuse_card: bool = False
@@ -254,6 +289,14 @@ class PatronService:
         if not found:
             raise Refused("No patron has that number. Scan the card again, or search by name.")
         return found[0]
+
+
+@contextmanager
+def _warning_of_doubt() -> Iterator[None]:
+    try:
+        yield
+    except OutcomeUnknown as error:
+        raise OutcomeUnknown(f"{error} Look at the due dates before renewing again.") from None
 
 
 def _holders(directory: Patrons, scanned: str) -> list[Patron]:

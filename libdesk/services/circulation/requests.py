@@ -182,7 +182,8 @@ class Requesting:
                 pickups = known.pickups or options.pickups
                 options = replace(options, pickups=pickups, groups=options.groups or known.groups)
         pickups = tuple(sorted(options.pickups, key=lambda place: place.id != self._desk))
-        if self.can.takes_id(self._desk) and self._desk not in dict(pickups):
+        is_place = self.can.knows_desk_location and self.can.takes_id(self._desk)
+        if is_place and self._desk not in dict(pickups):
             pickups = (Choice(self._desk, "This desk"), *pickups)
         unavailable = {**self.can.missing_kinds, **dict(options.unavailable)}
         options = replace(options, pickups=pickups, unavailable=tuple(unavailable.items()))

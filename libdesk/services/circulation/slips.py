@@ -173,7 +173,7 @@ class Slips:
 
 
 def _due_words(loan: Loan) -> str:
-    due = f"Due {moment(loan.due)}" if loan.due and loan.is_running else ""
+    due = f"Due {loan.due_words}" if loan.due_words and loan.is_running else ""
     standing = "" if loan.standing is LoanStanding.ON_LOAN else loan.standing.words
     return joined(due, standing, by=" · ")
 

@@ -17,7 +17,7 @@ from time import monotonic, sleep
 
 from libdesk.model.circulation.requests import NewRequest
 from libdesk.model.circulation.transactions import Transaction
-from libdesk.model.errors import DeskError, OutcomeUnknown, Refused, StorageError
+from libdesk.model.errors import DeskError, OutcomeUnknown, Refused, ServerFault, StorageError
 from libdesk.model.outbox import Delivery, OutboxEntry, seconds_between
 from libdesk.model.text import day
 from libdesk.ports.workstation import Outbox, Runs
@@ -234,6 +234,8 @@ class Sender(ABC):
             if entry.state is Delivery.UNKNOWN:
                 return for_staff(entry, "The server will not say whether it arrived."), ""
             return replace(entry, state=Delivery.REFUSED, message=str(error)), ""
+        except ServerFault as error:
+            return _after_fault(entry, error), ""
         except DeskError as error:
             message = trouble = f"{SENT_LATER} {error}"
             if entry.state is Delivery.UNKNOWN:
@@ -337,6 +339,15 @@ class Sender(ABC):
 
 def _delayed(entry: OutboxEntry, trouble: str) -> OutboxEntry:
     return replace(entry, message=trouble) if entry.state is Delivery.QUEUED else entry
+
+
+def _after_fault(entry: OutboxEntry, fault: ServerFault) -> OutboxEntry:
+    """The server answers others, so this one goes to staff and holds up no other book."""
+    if entry.state is Delivery.UNKNOWN:
+        return for_staff(entry, str(fault))
+    if entry.is_private:
+        return replace(entry, state=Delivery.REFUSED, message=str(fault))
+    return replace(entry, needs_staff=True, message=f"It was not done. {fault} {SEND_OR_REMOVE}")
 
 
 def elsewhere(entry: OutboxEntry) -> OutboxEntry:

@@ -6,12 +6,12 @@ from datetime import datetime, timedelta
 
 from libdesk.model.catalog.records import Item
 from libdesk.model.catalog.statuses import ON_LOAN, Status
-from libdesk.model.circulation.reasons import Code, Reason, RulesRefused
+from libdesk.model.circulation.reasons import Code, Reason, RulesRefused, asks_for_fee
 from libdesk.model.circulation.requests import NewRequest
 from libdesk.model.circulation.transactions import Result, Route, Step, Transaction
 from libdesk.model.errors import Refused
 from libdesk.model.outbox import Delivery, Fate, OutboxEntry
-from libdesk.model.text import joined
+from libdesk.model.text import joined, moment
 from libdesk.ports.loans import Circulation, ItemServer
 from libdesk.ports.workstation import Outbox, Runs
 
@@ -25,6 +25,7 @@ _OVERTAKES = {
     | {Status.IN_TRANSIT, Status.CLAIMS_RETURNED, Status.LOST_LIBRARY_APPLIED},
     Step.CHECK_IN: frozenset({Status.ON_HOLD}),
 }
+_TELL_THEM = "Tell the patron, or change the loan in your library system."
 _REPEATED = {
     Delivery.PLACED: "It was done before, and was not sent again.",
     Delivery.REFUSED: "It was refused before, and was not sent again. Scan it anew to try again.",
@@ -125,9 +126,13 @@ class TransactionSender(Sender):
             return entry
         shown = f"as “{item.status_words}”"
         if transaction.kind is Step.CHECK_OUT and not ON_LOAN.isdisjoint(item.statuses):
-            if self._items.has_loan(transaction.patron.barcode, transaction.barcode):
-                return _placed(entry, Result("This patron has it already.", due=item.due))
-            shown = "on loan to someone else"
+            is_theirs = self._items.has_loan(transaction.patron.barcode, transaction.barcode)
+            if is_theirs:
+                return _lent(
+                    entry,
+                    Result("This patron has it already.", due=item.due, due_text=item.due_text),
+                )
+            shown = "on loan to someone else" if is_theirs is False else "on loan, perhaps to them"
         message = f"The server now shows it {shown}, so it was not sent. {SEND_OR_REMOVE}"
         return replace(entry, needs_staff=True, is_overtaken=True, message=message)
 
@@ -138,12 +143,14 @@ class TransactionSender(Sender):
         try:
             result = act(transaction, late=entry.is_promised)
         except Refused as error:
-            if not (is_loan and entry.is_promised):
-                raise
-            raise Refused(f"The patron has the book, but no loan was recorded: {error}") from None
-        titled = replace(transaction, title=result.title or transaction.title)
-        entry = _placed(replace(entry, content=titled), result)
-        if is_loan or entry.is_private or result.route is Route.SHELVE:
+            return _refused(entry, error)
+        entry = replace(
+            entry, content=replace(transaction, title=result.title or transaction.title)
+        )
+        if is_loan:
+            return _lent(entry, result)
+        entry = _placed(entry, result)
+        if entry.is_private or result.route is Route.SHELVE:
             return entry
         return _flagged(entry, joined(_where(result), result.message))
 
@@ -164,10 +171,12 @@ class TransactionSender(Sender):
                 f"It is checked in ({item.status_words}), but the answer was lost. "
                 "Look whether it is wanted before you shelve it.",
             )
-        if transaction.kind is Step.CHECK_OUT and is_out:
-            if not self._items.has_loan(transaction.patron.barcode, transaction.barcode):
+        if transaction.kind is Step.CHECK_OUT and not item.available:
+            # A status such as "recalled" may hide a loan.
+            if self._items.has_loan(transaction.patron.barcode, transaction.barcode):
+                return _lent(entry, Result(due=item.due, due_text=item.due_text))
+            if is_out:
                 return for_staff(entry, "It is on loan, but perhaps to someone else.")
-            return _placed(entry, Result(due=item.due))
         if self._is_settling(entry):
             return replace(entry, message="The answer was lost. libdesk will look once more.")
         if entry.sent and self._now() - entry.sent > _STATUS_TELLS_FOR:
@@ -196,6 +205,31 @@ def _where(result: Result) -> str:
 
 def _placed(entry: OutboxEntry, result: Result) -> OutboxEntry:
     return replace(entry, state=Delivery.PLACED, message=result.message, result=result)
+
+
+def _lent(entry: OutboxEntry, result: Result) -> OutboxEntry:
+    """A patron who left with a receipt must hear of anything that the server did otherwise."""
+    placed, told = _placed(entry, result), _transaction(entry).due
+    if not entry.is_promised:
+        return placed
+    news = [str(note) for note in result.notes if note.code is Code.FEE_CHARGED]
+    if result.is_renewal:
+        news.append("They had it already, so the server counted a renewal.")
+    if told and moment(told) != result.due_words:
+        has = f"has {result.due_words}" if result.due_words else "gave no due date"
+        news.append(f"The patron was told {moment(told)}, but the server {has}.")
+    return _flagged(placed, joined("It is lent.", *news, _TELL_THEM)) if news else placed
+
+
+def _refused(entry: OutboxEntry, refusal: Refused) -> OutboxEntry:
+    transaction, message = _transaction(entry), str(refusal)
+    reasons = refusal.reasons if isinstance(refusal, RulesRefused) else ()
+    if transaction.kind is Step.CHECK_OUT and entry.is_promised:
+        message = f"The patron has the book, but no loan was recorded: {message}"
+    if asks_for_fee(reasons) and not entry.is_private:
+        message = f"{message} Sending it again charges the fee."
+        entry = replace(entry, content=replace(transaction, accepts_fee=True))
+    return replace(entry, state=Delivery.REFUSED, message=message, result=Result(notes=reasons))
 
 
 def _flagged(entry: OutboxEntry, message: str) -> OutboxEntry:

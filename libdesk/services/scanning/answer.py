@@ -7,6 +7,7 @@ from libdesk.model.circulation.patron_session import PatronSession
 from libdesk.model.circulation.patrons import Patron
 from libdesk.model.circulation.reasons import Reason
 from libdesk.model.circulation.transactions import Result
+from libdesk.model.errors import DeskError
 from libdesk.model.scans import Scan
 from libdesk.services.catalog.lookup import Match
 
@@ -21,6 +22,8 @@ class Meant(Enum):
     """The borrower collects it for the patron that it is set aside for."""
     ON_BEHALF_ANYWAY = auto()
     """That, and an override of whatever else is against it."""
+    FEE_ACCEPTED = auto()
+    """The patron agrees to what a server charges for the loan."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +40,8 @@ class Answer:
     reasons: tuple[Reason, ...] = ()
     """Against it if it was refused, and otherwise about it."""
     can_override: bool = False
+    failure: DeskError | None = None
+    """Why its outcome is an error."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,16 +4,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date, timedelta
 
-from libdesk.model.circulation.accounts import Account, LoanStanding
+from libdesk.model.circulation.accounts import AccountSummary
 from libdesk.model.circulation.fees import balance_words
-from libdesk.model.circulation.requests import State
 from libdesk.model.scans import Tone, Verdict
 from libdesk.model.text import counted, day, joined
 
 SOON = timedelta(days=30)
 
 
-def with_account(verdict: Verdict, account: Account, today: date) -> Verdict:
+def with_account(verdict: Verdict, account: AccountSummary, today: date) -> Verdict:
     remarks = joined(verdict.private, *_remarks(account, today))
     if account.is_blocked_by_fees:
         return replace(verdict, tone=Tone.ALERT, private=remarks, advice="They cannot borrow.")
@@ -21,14 +20,14 @@ def with_account(verdict: Verdict, account: Account, today: date) -> Verdict:
     return replace(verdict, tone=tone, private=remarks)
 
 
-def _remarks(account: Account, today: date) -> Iterator[str]:
+def _remarks(account: AccountSummary, today: date) -> Iterator[str]:
     patron = account.patron
-    if late := sum(loan.standing is LoanStanding.OVERDUE for loan in account.loans):
-        yield f"{counted(late, 'loan')} overdue."
-    if recalled := sum(loan.standing is LoanStanding.RECALLED for loan in account.loans):
-        yield f"{counted(recalled, 'loan')} recalled."
-    if ready := sum(request.state is State.READY for request in account.requests):
-        yield f"{counted(ready, 'item')} to collect from the hold shelf."
+    if account.overdue:
+        yield f"{counted(account.overdue, 'loan')} overdue."
+    if account.recalled:
+        yield f"{counted(account.recalled, 'loan')} recalled."
+    if account.ready:
+        yield f"{counted(account.ready, 'item')} to collect from the hold shelf."
     if account.balance:
         yield balance_words(account.balance)
     if account.notice:

@@ -7,12 +7,12 @@ from datetime import date
 from libdesk.model.catalog import barcodes, identifiers, misreads
 from libdesk.model.catalog.records import By
 from libdesk.model.catalog.search import Hit
-from libdesk.model.circulation.accounts import Loan
+from libdesk.model.circulation.accounts import AccountSummary, Loan
 from libdesk.model.circulation.patron_session import NOBODY, PatronSession
-from libdesk.model.circulation.patrons import Patron
+from libdesk.model.circulation.patrons import Credentials, Patron
 from libdesk.model.circulation.reasons import Code, RulesRefused, whose
 from libdesk.model.circulation.transactions import Step
-from libdesk.model.errors import Refused, Unreachable
+from libdesk.model.errors import DeskError, Refused, ServerFault, Unreachable
 from libdesk.model.scans import Mode, Outcome, Scan, Tone, Verdict
 from libdesk.model.text import joined
 from libdesk.services.catalog.lookup import Lookup, Match
@@ -23,6 +23,7 @@ from libdesk.services.circulation.patrons import PatronService
 from . import card_verdicts, verdicts
 from .answer import Answer, Meant
 from .batches import Batches
+from .imported import Imported
 from .shelf_reading import ShelfReading
 
 _WHICH = Verdict(Tone.NOTICE, "Patron or item?", "Both have this barcode. Say which you mean.")
@@ -49,10 +50,13 @@ class ScanModes:
     circulating: Circulating
     shelves: ShelfReading
     batches: Batches
+    imported: Imported | None = None
 
     def answer(self, scan: Scan, session: PatronSession, meant: Meant | None) -> Answer:
         if len(scan.barcode) > barcodes.MAX_LENGTH:
             return _described(scan, session, Match(), _TOO_LONG)
+        if meant is None and self._is_last_name(scan, session):
+            return self._last_name(scan, session)
         if scan.mode in (Mode.CHECK_IN, Mode.CHECK_OUT):
             return self._circulate(scan, session, meant)
         lookup = self.batches.lookup_for(scan)
@@ -90,7 +94,8 @@ class ScanModes:
         if is_book or scan.mode is not Mode.CHECK_OUT or not answer.session.card:
             return answer
         advice = joined(scan.verdict.advice.rstrip("."), _CARD_AGAIN, by=". ")
-        return Answer(replace(scan, verdict=replace(scan.verdict, advice=advice)), NOBODY)
+        scan = replace(scan, verdict=replace(scan.verdict, advice=advice))
+        return Answer(scan, NOBODY, failure=answer.failure)
 
     def with_request(self, match: Match) -> Match:
         if len(match.item_ids) != 1:
@@ -99,9 +104,13 @@ class ScanModes:
 
     def card_verdict(self, patrons: list[Patron], mode: Mode, today: date) -> Verdict:
         said = verdicts.for_patrons(patrons, self.patrons.blocks(patrons[0]), mode)
-        if len(patrons) == 1 and self.circulating.can.keep_fees:
-            return card_verdicts.with_account(said, self.patrons.account(patrons[0]), today)
-        return said
+        if len(patrons) > 1 or self.circulating.is_offline:
+            return said
+        if self.circulating.can.keep_fees:
+            summary: AccountSummary | None = self.patrons.account(patrons[0]).summary
+        else:
+            summary = self.patrons.summary(patrons[0])
+        return card_verdicts.with_account(said, summary, today) if summary else said
 
     def _card(
         self, scan: Scan, session: PatronSession, patrons: list[Patron], *, is_item_too: bool
@@ -110,10 +119,21 @@ class ScanModes:
             asked = replace(scan, outcome=Outcome.AMBIGUOUS, verdict=_WHICH)
             return Answer(asked, NOBODY if scan.mode is Mode.CHECK_OUT else session)
         said = self.card_verdict(patrons, scan.mode, scan.at.date())
-        # Even the card's last digits would tie the books scanned next to a reader.
-        hidden = replace(scan, barcode="A card", outcome=Outcome.PATRON, verdict=said)
         session = session.with_patron(patrons[0] if len(patrons) == 1 else None)
-        return Answer(hidden, session, patrons=tuple(patrons))
+        return Answer(_hidden(scan, said), session, patrons=tuple(patrons))
+
+    def _is_last_name(self, scan: Scan, session: PatronSession) -> bool:
+        """The desk has just asked for one, and no label is without a digit."""
+        is_asked = self.patrons.can.needs_last_name and session.patron and not session.patron.id
+        return bool(is_asked) and not any(map(str.isdigit, scan.barcode))
+
+    def _last_name(self, scan: Scan, session: PatronSession) -> Answer:
+        try:
+            patron = self.patrons.identify(Credentials(session.card, last_name=scan.barcode))
+        except DeskError as error:
+            said = Verdict(Tone.ALERT, "Not confirmed", f"{error} Type the last name again.")
+            return Answer(_hidden(scan, said), session)
+        return self._card(scan, session, [patron], is_item_too=False)
 
     def _must_ask_staff(self, scan: Scan) -> bool:
         return not (scan.may_act or self.circulating.has_answered(scan.key))
@@ -136,8 +156,7 @@ class ScanModes:
         """Someone else has come to the desk, so the session before is over."""
         if meant is Meant.ITEM or not self.patrons.replaced_card(scan.barcode):
             return None
-        hidden = replace(scan, barcode="A card", outcome=Outcome.PATRON, verdict=_CARD_REPLACED)
-        return Answer(hidden, NOBODY)
+        return Answer(_hidden(scan, _CARD_REPLACED), NOBODY)
 
     def _fill(self, scan: Scan, session: PatronSession, match: Match) -> Answer:
         if self._must_ask_staff(scan):
@@ -155,6 +174,8 @@ class ScanModes:
         scan = replace(scan, borrower=session.card if is_loan else None)
         known = Match() if meant is Meant.PATRON else self._item_if_in_reach(scan)
         match = known or Match()
+        if known is None and self.imported and meant is not Meant.PATRON:
+            match = self.imported.item(scan.barcode)
         is_no_label = not match.located_items and (
             bool(match.titles) or misreads.cannot_be_a_label(scan.barcode)
         )
@@ -182,8 +203,14 @@ class ScanModes:
     def _item_if_in_reach(self, scan: Scan) -> Match | None:
         """None if the catalogue cannot be asked. Lending goes on without it."""
         if not self.circulating.is_offline:
-            with suppress(Unreachable):
+            try:
                 return self.batches.lookup_for(scan).find(scan.barcode)
+            except Unreachable:
+                pass
+            except ServerFault:
+                if not self.circulating.can.knows_unlisted_items:
+                    raise
+                return Match()
         return None
 
     def _card_holders(
@@ -192,6 +219,8 @@ class ScanModes:
         if can_ask:
             with suppress(Unreachable):
                 return self.patrons.with_card(scan.barcode, is_item=bool(match.located_items))
+        if self.imported and (card := self.imported.card(scan.barcode)):
+            return [Patron("", card)]
         # A card taken for a return is merely refused; a return taken for a card would be lost.
         if match.located_items or scan.mode is Mode.CHECK_IN:
             return []
@@ -219,6 +248,7 @@ class ScanModes:
                 patron,
                 override=meant in (Meant.OVERRIDE, Meant.ON_BEHALF_ANYWAY),
                 on_behalf=meant in (Meant.ON_BEHALF, Meant.ON_BEHALF_ANYWAY),
+                accepts_fee=meant is Meant.FEE_ACCEPTED,
             )
         except Refused as error:
             return _refused(
@@ -233,8 +263,15 @@ class ScanModes:
         scan = replace(scan, title=scan.title or result.title)
         if is_loan:
             label = (located and located.item.barcode) or barcodes.bare(scan.barcode)
-            session = session.with_loan(Loan("", label, scan.title, result.due))
+            session = session.with_loan(
+                Loan("", label, scan.title, result.due, due_text=result.due_text)
+            )
         return Answer(scan, session, match, result=result, reasons=result.notes)
+
+
+def _hidden(scan: Scan, verdict: Verdict) -> Scan:
+    """Even a card's last digits would tie the books scanned next to a reader."""
+    return replace(scan, barcode="A card", outcome=Outcome.PATRON, verdict=verdict)
 
 
 def _refused(scan: Scan, session: PatronSession, match: Match, word: str, error: Refused) -> Answer:

@@ -261,7 +261,7 @@ class Scanning:
         except Unreachable:
             answer = Answer(replace(scan, outcome=Outcome.PENDING, verdict=WAITING), session)
         except DeskError as error:
-            answer = Answer(self._after_failure(scan, str(error)), session)
+            answer = Answer(self._after_failure(scan, str(error)), session, failure=error)
         if meant is None:
             answer = self.modes.end_session_if_in_doubt(answer)
         if answer.scan.outcome is not Outcome.UNDECIDED:

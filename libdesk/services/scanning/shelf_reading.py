@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
 
-from libdesk.formats.export import write_table
+from libdesk.formats.export import keep_existing, write_table
 from libdesk.model.catalog import misreads
 from libdesk.model.catalog.barcodes import plain
 from libdesk.model.catalog.call_numbers import key_parts, volume_key
@@ -172,6 +172,8 @@ class ShelfReading:
         return ShelfReport(total, here[0].place, tuple(findings), notice)
 
     def export(self, path: Path, report: ShelfReport) -> None:
+        if report.notice:
+            keep_existing(path, report.notice)
         write_table(path, HEADINGS, (finding.cells() for finding in report.findings))
 
     def _keep_hint(self, barcode: str, match: Match) -> None:

@@ -103,7 +103,7 @@ def for_patrons(patrons: Sequence[Patron], blocks: Sequence[str], mode: Mode) ->
     if not patrons[0].last_name and mode is Mode.CHECK_OUT:
         return Verdict(Tone.NOTICE, "Patron", f"The card could not be checked. {step}")
     if not patrons[0].last_name:
-        return Verdict(Tone.NOTICE, "Patron", "Voyager needs their last name too.")
+        return Verdict(Tone.NOTICE, "Patron", "Type their last name too, and press Enter.")
     if blocks:
         why = joined(*(f"Blocked: {sentence(block)}" for block in blocks))
         return Verdict(Tone.ALERT, "Patron", "They cannot borrow.", patrons[0].name, why)
@@ -132,7 +132,9 @@ def circulated(step: Step, result: Result, located: LocatedItem | None) -> Verdi
             f"Due {moment(result.due)}." if result.due else "Set it aside until it has been sent."
         )
     elif step is Step.CHECK_OUT:
-        word = f"Due {moment(result.due)}" if result.due else "Lent"
+        word = f"Due {result.due_words}" if result.due_words else "Lent"
+        if result.is_renewal:
+            tone, advice = Tone.NOTICE, "They had it already, so it was renewed."
     elif result.request:
         tone, who = Tone.NOTICE, result.request.patron.shelf_name
         word, advice = _for_request(result.request, located)
@@ -200,8 +202,11 @@ def _for_item(located: LocatedItem) -> tuple[Tone, str, str]:
         if tone is Tone.GOOD or not item.statuses:
             return Tone.ALERT, "Set it aside", said
         advice = f"{advice} {said}"
-    if item.due and not ON_LOAN.isdisjoint(item.statuses):
-        advice = f"Due {moment(item.due)}. {advice}"
+    if item.due_words and not ON_LOAN.isdisjoint(item.statuses):
+        advice = f"Due {item.due_words}. {advice}"
+    if item.title_holds and item.available:
+        holds = f"{counted(item.title_holds, 'hold')} on its title"
+        advice = _sentences(advice, f"{holds}: a check-in tells whether this copy is wanted.")
     return tone, word, advice
 
 

@@ -171,3 +171,14 @@ def test_through_vxws_with_an_outage(vxws, open_desk, open_window, scan, settle,
     window.requests.timer.start(20)
     qtbot.waitUntil(lambda: not window.outbox_sign.isVisible(), timeout=30_000)
     assert [each["requestCode"] for each in vxws.placed] == ["SHORTLOAN"]
+
+
+@pytest.mark.parametrize("catalogue_server", ["voysearch"], indirect=True)
+def test_the_last_name_is_typed_where_the_desk_asks_for_it(
+    vxws, open_desk, open_window, scan, settle
+):
+    window = scan(settle(open_window(open_desk())), ADA)
+    assert "last name" in window.header.banner.verdict.advice
+    assert scan(window, "Simple").header.banner.verdict.word == "Not confirmed"
+    assert scan(window, "Sample").header.banner.verdict.headline == "Patron: Sample, Ada"
+    assert {each.barcode for each in window.desk.scanning.history()} == {"A card"}

@@ -61,7 +61,7 @@ def test_stay_open_keeps_the_window_and_the_renewal(window, renew, close_behind,
 
 
 def test_a_failure_keeps_the_window_open(window, renew, close_behind, settle, monkeypatch):
-    def fail(*arguments):
+    def fail(*arguments, **options):
         raise StorageError("The disk is full.")
 
     monkeypatch.setattr(window.desk.patrons, "renew", fail)

@@ -87,8 +87,8 @@ def test_connecting_with_no_file(
         "no keyring" in settle(window).pages.settings.views["sip2"].password_note.text()
     ) != has_keyring
     for password, verdict in (("wrong1234", "Something is wrong"), (Sip2.PASSWORD, "All is well")):
-        view.password.clear()
-        view.password.setFocus()
+        view.passwords["sip2"].clear()
+        view.passwords["sip2"].setFocus()
         keyboard.type(password)
         view.test.click()
         settle(window)

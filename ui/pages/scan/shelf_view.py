@@ -17,6 +17,8 @@ from ...widgets.basic import button, column, label, row
 from ...widgets.dialogs import TABLE_FILES, choose_files
 from ...widgets.table import Rows, Table
 
+_GRAVE = (Fault.UNKNOWN, Fault.WRONG_STATUS, Fault.NOT_LOOKED_UP)
+
 
 class ShelfView(QWidget):
     def __init__(self, workspace: Workspace, scans: ScanOperations) -> None:
@@ -28,14 +30,17 @@ class ShelfView(QWidget):
         self.summary = label(bold=True, wrap=True)
         columns = dict(zip(HEADINGS, (14, 14, 18, 26, 46), strict=True))
         self.table = Table("findings", "Findings", Rows[Finding](columns, Finding.cells, _icon))
-        save = button(
+        self.save = button(
             "Export findings…",
             lambda: choose_files(
                 self, "Export findings", TABLE_FILES, lambda p: self.export(p[0]), save_as="shelf"
             ),
         )
+        self.save.setEnabled(False)
         self.again = button("&New session", self._start_again)
-        self.setLayout(column(row(self.summary, save, self.again, grow=self.summary), self.table))
+        self.setLayout(
+            column(row(self.summary, self.save, self.again, grow=self.summary), self.table)
+        )
         self._soon = QTimer(self, singleShot=True, interval=300)
         self._soon.timeout.connect(self.refresh)
         scans.changed.connect(self._soon.start)
@@ -46,7 +51,7 @@ class ShelfView(QWidget):
     def refresh(self, *, look_again: bool = False) -> None:
         if self.isVisible():
             task = self._scans.shelf_report(look_again=look_again)
-            self._reading.wait_for(task, self._show, self.summary.setText)
+            self._reading.wait_for(task, self._show, self._failed)
 
     def export(self, path: Path) -> None:
         task = self._scans.export_shelf_report(path, self._report)
@@ -55,8 +60,13 @@ class ShelfView(QWidget):
     def _start_again(self) -> None:
         self._scans.start_shelf_again().then(lambda _: self.refresh())
 
+    def _failed(self, reason: str) -> None:
+        self.save.setEnabled(False)
+        self.summary.setText(reason)
+
     def _show(self, report: ShelfReport) -> None:
         self._report = report
+        self.save.setEnabled(True)
         self.table.replace(report.findings, lambda finding: finding)
         read = joined(f"{counted(report.seen, 'book')} read", report.location, by=" in ")
         found = joined(f"{read}: {counted(len(report.findings), 'finding')}.", report.notice)
@@ -66,4 +76,4 @@ class ShelfView(QWidget):
 
 
 def _icon(finding: Finding) -> str:
-    return Tone.ALERT if finding.fault in (Fault.UNKNOWN, Fault.WRONG_STATUS) else Tone.NOTICE
+    return Tone.ALERT if finding.fault in _GRAVE else Tone.NOTICE

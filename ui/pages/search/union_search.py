@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from libdesk.model.catalog.union import Codes, Stock, UnionQuery, Work, Works
 from libdesk.model.text import counted, joined
-from libdesk.services.catalog.union import AN_HOUR_OLD, NOTHING_OR_DOWN, as_marc
+from libdesk.services.catalog.union import AN_HOUR_OLD, NO_STOCK, NOTHING_OR_DOWN, as_marc
 
 from ...operations.catalog import UnionOperations
 from ...operations.task import Latest, ignore
@@ -123,7 +123,7 @@ class UnionView(QWidget):
         def show(answer: tuple[Work, list[Stock]]) -> None:
             self._describe(answer[0])
             self.stock.rows.reset(answer[1])
-            self.stock_note.setText(AN_HOUR_OLD if answer[1] else "No library lists it.")
+            self.stock_note.setText(AN_HOUR_OLD if answer[1] else NO_STOCK)
 
         if work := self.table.current:
             self._describe(work)

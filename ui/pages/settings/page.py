@@ -108,9 +108,8 @@ class SettingsPage(QWidget):
         return changes
 
     def _passwords(self) -> dict[str, str]:
-        typed = {
-            n: view.password.text() for n, view in self.views.items() if view.is_on.isChecked()
-        }
+        in_use = (view for view in self.views.values() if view.is_on.isChecked())
+        typed = {name: field.text() for view in in_use for name, field in view.passwords.items()}
         return {name: text for name, text in typed.items() if text}
 
     def _answered(self, answer: str | Complaint | Conflict[Settings]) -> None:

@@ -1,7 +1,7 @@
 """One section of the Settings page."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from libdesk.model.checks import Check
 from libdesk.model.forms import Values
@@ -35,10 +35,12 @@ class SectionView(QWidget):
         hide_unless(self.is_on, section.is_system)
         self.fields = PartFields(section.parts)
         self.fields.show_values(self._stored)
-        self.password: QLineEdit = password_edit("Password")
+        self.passwords = {name: password_edit(words) for name, words in section.secrets.items()}
         self.password_note = label(muted=True, wrap=True)
-        if section.has_secret:
-            self.fields.form.addRow(section.secret_label, self.password)
+        for name, field in self.passwords.items():
+            self.fields.form.addRow(section.secrets[name], field)
+            field.textChanged.connect(self.edited)
+        if self.passwords:
             self.fields.form.addRow("", self.password_note)
             settings.password_state(section.name).then(self._note_password)
         self.test = button("&Test", self.test_wanted.emit)
@@ -56,7 +58,6 @@ class SectionView(QWidget):
         self.setLayout(column(heading, purpose, self.is_on, self._body, self.extras, STRETCH))
         self.is_on.toggled.connect(self._body.setEnabled)
         self.is_on.toggled.connect(self.edited)
-        self.password.textChanged.connect(self.edited)
         self.fields.edited.connect(self._note)
 
     def changes(self) -> dict[str, Values | None]:
@@ -86,7 +87,8 @@ class SectionView(QWidget):
         self._values = self._stored
         self.fields.show_values(self._stored)
         self.is_on.setChecked(self._was_on)
-        self.password.clear()
+        for field in self.passwords.values():
+            field.clear()
         self.edited.emit()
 
     def await_checks(self, task: Task[list[Check]]) -> None:
@@ -111,6 +113,6 @@ class SectionView(QWidget):
 
     def _note_password(self, state: tuple[bool, bool]) -> None:
         is_known, has_keyring = state
-        known = "There is one already: leave this empty to keep it." if is_known else ""
+        known = "There is one already: leave it empty to keep it." if is_known else ""
         where = "It goes in the system's keyring." if has_keyring else _NO_KEYRING
         self.password_note.setText(f"{known} {where}".strip())

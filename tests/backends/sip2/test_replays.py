@@ -1,0 +1,86 @@
+"""Work that was done offline, and a server that fails on one record."""
+
+import pytest
+
+from libdesk.model.scans import Mode
+from tests.standins.sip2_systems import ADA, ZOE, Evergreen, System
+
+
+def offline(server, command, *commands):
+    server.relay.stop()
+    assert {command(*arguments)[0] for arguments in commands} == {3}
+    server.relay.start()
+    return [entry for entry in command("outbox")[1]["outbox"] if entry["outcome"] != "placed"]
+
+
+@pytest.mark.parametrize(("today", "flags"), [("2026-12-21", 1), ("2026-12-14", 0)])
+def test_a_due_date_that_differs_from_the_receipt_goes_to_staff(
+    sip2_system, command, set_clock, today, flags
+):
+    set_clock(f"{today}T12:00")
+    left = offline(sip2_system(System), command, ("checkout", "--patron", ADA, "31001"))
+    assert [entry["outcome"] for entry in left] == ["flagged"] * flags
+    assert all("told 11 Jan 2027, but the server has 4 Jan 2027" in x["message"] for x in left)
+
+
+def test_so_does_one_whose_answer_was_lost(sip2_system, command, set_clock):
+    set_clock("2026-12-21T12:00")
+    server = sip2_system(System)
+    server.loses_reply_to = {"11"}
+    (entry,) = offline(server, command, ("checkout", "--patron", ADA, "31001"))
+    assert "the server has 4 Jan 2027" in entry["message"] and len(server.sent("11")) == 1
+
+
+def test_a_list_of_titles_does_not_show_whose_loan_it_is(sip2_system, command):
+    server = sip2_system(Evergreen)
+    server.lend(ADA, "31001")
+    (entry,) = offline(server, command, ("checkout", "--patron", ADA, "31001"))
+    assert "on loan, perhaps to them" in entry["message"]
+
+
+@pytest.mark.parametrize("fault", [("63", ADA), ("17", "31001")])
+def test_one_bad_record_holds_up_no_other_loan(sip2_system, command, set_clock, fault):
+    set_clock("2026-12-14T12:00")
+    server = sip2_system(System)
+    server.fails_on = {fault}
+    loans = ("checkout", "--patron", ADA, "31001"), ("checkout", "--patron", ZOE, "31002")
+    (entry,) = offline(server, command, *loans)
+    assert "fails on this record" in entry["message"]
+    assert [server.books[b].borrower for b in ("31001", "31002")] == ["", ZOE]
+    assert command("checkout", "--patron", ZOE, "31003")[0] == 0
+    server.fails_on = set()
+    command("outbox", "--send-again", entry["id"])
+    assert server.books["31001"].borrower == ADA
+
+
+def test_a_bad_card_ends_the_session_and_leaves_the_desk_on_line(sip2_system, open_desk):
+    server = sip2_system(System)
+    server.fails_on = {("63", ZOE)}
+    desk = open_desk()
+    scans = desk.scanning.arrived([ADA, ZOE, "31001", ADA, "31002"], Mode.CHECK_OUT)
+    words = [desk.scanning.answer(scan).scan.verdict.word for scan in scans]
+    assert words == ["Patron", "Not done", "Not lent", "Patron", "Due 4 Jan 2027"]
+    assert not desk.circulating.is_offline and desk.catalog.outage is None
+
+
+def test_a_live_loan_to_a_bad_record_is_refused_and_not_queued(sip2_system, command):
+    sip2_system(System).fails_on = {("63", ADA)}
+    assert command("checkout", "--patron", ADA, "31001")[1]["results"][0]["outcome"] == "refused"
+    assert command("outbox")[1]["outbox"] == []
+
+
+def test_offline_the_imported_library_tells_a_card_from_a_book(
+    sip2_system, command, open_desk, saved
+):
+    command("import", saved("Barcode,Title\n21099,Like a card\n31001,Ours\n", "items.csv"))
+    command("import", saved(f"Card,Last name\n{ADA},Sample\n777,Madeup\n", "patrons.csv"))
+    server = sip2_system(System, '[scanner]\ncard_prefix = "21"\n')
+    server.relay.stop()
+    desk = open_desk()
+    for scan in desk.scanning.arrived([ADA, "31001", "21099", "777", "31002"], Mode.CHECK_OUT):
+        desk.scanning.answer(scan)
+    assert [(x.content.patron.barcode, x.content.title) for x in desk.outbox.entries()] == [
+        (ADA, "Ours"),
+        (ADA, "Like a card"),
+        ("777", "31002"),
+    ]

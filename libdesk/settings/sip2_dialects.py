@@ -38,6 +38,7 @@ class Dialect:
     location_help: str = "Ask your administrator what the server calls this desk."
     pickup_pattern: str = r"[^\s|]+"
     login_help: str = ""
+    cancel_help: str = ""
     instead_of_holds: str = "Place it in your library system's own client."
 
     marks: Marks | None = None
@@ -55,6 +56,7 @@ DIALECTS = {
         holds_whole_titles=True,
         location_is_institution=True,
         location_help="Koha takes it as a branch's code. A wrong one sends local holds in transit.",
+        cancel_help="Koha may fail on a hold that is still queued. Cancel it in Koha itself.",
         login_help="The account must be in SIPconfig.xml, and be a staff user who may circulate.",
         marks=Marks("010101", has_title=False, takes_holds=True),
     ),

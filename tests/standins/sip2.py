@@ -22,6 +22,7 @@ class Sip2:
         self.on_write = lambda moment: None
         self.needs_patron_first = True
         self._informed = None
+        self._dues = {}
 
     @staticmethod
     def settings(port):
@@ -105,7 +106,7 @@ class Sip2:
             transaction_date=common["transaction_date"],
             item_identifier=barcode,
             title_identifier=self.titles.get(barcode, ""),
-            due_date=_DUE if barcode in self.loans else None,
+            due_date=self._dues.get(barcode, _DUE) if barcode in self.loans else None,
         )
 
     def _lending(self, kind, request, common, refusal, due=_DUE):
@@ -134,6 +135,8 @@ class Sip2:
         if not (refusal := next((text for text, applies in refusals.items() if applies), "")):
             self.loans[barcode] = card
         due = request.nb_due_date if request.no_block == "Y" else _DUE
+        if not refusal:
+            self._dues[barcode] = due
         return self._lending(sip.CheckoutResponse, request, common, refusal, due)
 
     def _renew(self, request, common):

@@ -3,6 +3,7 @@
 `System` answers as SIPServer does. Each subclass changes only what that server does otherwise.
 """
 
+import re
 import socketserver
 import threading
 from contextlib import contextmanager, suppress
@@ -299,6 +300,10 @@ class Koha(System):
 
     def _second_checkout(self, asked, book):
         return self._loan("12", asked, book, RENEWED_DUE)
+
+    def _11(self, asked):
+        reply = super()._11(asked)
+        return re.sub(r"\|AH[^|]*", "|AH", reply) if asked.fixed[1] == "Y" else reply
 
     def _take_back(self, book):
         if self.refuses_others_books and book.home != "MAIN":

@@ -74,6 +74,7 @@ def title(
         due_text="" if when else reply.get("AH"),
         permanent_location=home,
         title_holds=queue,
+        destination=reply.get("CT"),
     )
     return Title(
         barcode,

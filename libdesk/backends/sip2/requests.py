@@ -41,8 +41,8 @@ class Sip2Requests:
             place=takes_holds,
             missing_kinds=missing if takes_holds else dict.fromkeys(Kind, self._no_holds),
             keeps_comment=False,
-            # No message lists the pickup places, so any code of the server's is sent.
-            id_pattern=self._client.dialect.pickup_pattern,
+            # No message lists the pickup places, so unless the settings do, any code is sent.
+            id_pattern="" if self._client.settings.pickups else self._client.dialect.pickup_pattern,
             # A number is Voyager's id. Any other may be a code of the local library alone.
             knows_desk_location=self._desk_location[:1].isdecimal(),
             usual_pickup="The server's usual desk",
@@ -81,7 +81,10 @@ class Sip2Requests:
 
     def cancel(self, request: Request) -> Cancellation | None:
         field = ("AB", request.barcode) if request.barcode else ("AJ", request.title)
-        reply = self._write("-", request.patron, [field])
+        try:
+            reply = self._write("-", request.patron, [field])
+        except Refused as error:
+            raise Refused(joined(str(error), self._client.dialect.cancel_help)) from None
         if not reply.message:
             return None
         # Koha says "ok" too when it has only asked staff to cancel, so the lists must tell.

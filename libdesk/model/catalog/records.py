@@ -120,6 +120,8 @@ class Item:
     """Each a currency, an amount in cents and what it is for."""
     status_text: str = ""
     """The server's own words for a status that libdesk does not understand."""
+    destination: str | None = None
+    """Where it is in transit to. None is its own location; empty, that a server does not say."""
     due_text: str = ""
     """The due date as a server wrote it, if it cannot be read for certain."""
     title_holds: int = 0

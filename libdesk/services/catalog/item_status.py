@@ -52,6 +52,7 @@ class WithItemStatus(WrappedCatalog):
             due=now.due,
             due_text=now.due_text,
             title_holds=now.title_holds,
+            destination=now.destination,
         )
 
 

@@ -1,6 +1,7 @@
 """What staff are told of a request, of a cancellation, and of whatever is in the outbox."""
 
 from libdesk.model.circulation.requests import Cancellation, NewRequest, Request
+from libdesk.model.circulation.transactions import Step
 from libdesk.model.outbox import Delivery, OutboxEntry
 from libdesk.model.scans import Tone, Verdict
 from libdesk.model.text import joined, sentence
@@ -10,11 +11,12 @@ def verdict_on(entry: OutboxEntry) -> Verdict:
     if entry.is_repeat:
         return Verdict(Tone.NOTICE, "Already placed", entry.message)
     is_request, kind = isinstance(entry.content, NewRequest), entry.content.kind.words
+    is_loan = entry.content.kind is Step.CHECK_OUT
     refusal = "Not done" if entry.is_private else "Refused"
     tone, word = {
         Delivery.PLACED: (Tone.GOOD, f"{kind} placed" if is_request else f"{kind} sent"),
         Delivery.REFUSED: (Tone.ALERT, "Not placed" if is_request else refusal),
-        Delivery.FLAGGED: (Tone.NOTICE, "Wanted"),
+        Delivery.FLAGGED: (Tone.NOTICE, "Tell the patron" if is_loan else "Wanted"),
         Delivery.QUEUED: (Tone.NOTICE, "Queued"),
         Delivery.UNKNOWN: (Tone.NOTICE, "Not known yet"),
     }[entry.state]

@@ -1,6 +1,7 @@
 """Loans and returns on their way to a server, in the order that they happened."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 
@@ -9,7 +10,7 @@ from libdesk.model.catalog.statuses import ON_LOAN, Status
 from libdesk.model.circulation.reasons import Code, Reason, RulesRefused, asks_for_fee
 from libdesk.model.circulation.requests import NewRequest
 from libdesk.model.circulation.transactions import Result, Route, Step, Transaction
-from libdesk.model.errors import Refused
+from libdesk.model.errors import DeskError, Refused
 from libdesk.model.outbox import Delivery, Fate, OutboxEntry
 from libdesk.model.text import joined, moment
 from libdesk.ports.loans import Circulation, ItemServer
@@ -148,11 +149,18 @@ class TransactionSender(Sender):
             entry, content=replace(transaction, title=result.title or transaction.title)
         )
         if is_loan:
-            return _lent(entry, result)
+            return _lent(entry, self._with_due(transaction, result))
         entry = _placed(entry, result)
         if entry.is_private or result.route is Route.SHELVE:
             return entry
         return _flagged(entry, joined(_where(result), result.message))
+
+    def _with_due(self, loan: Transaction, result: Result) -> Result:
+        """Koha gives no due date for an offline loan, and does not keep the receipt's."""
+        with suppress(DeskError):
+            if not result.due_words and (item := self._item(loan)):
+                return replace(result, due=item.due, due_text=item.due_text)
+        return result
 
     def _item(self, transaction: Transaction) -> Item | None:
         title = self._items.item(transaction.barcode)
@@ -218,7 +226,11 @@ def _lent(entry: OutboxEntry, result: Result) -> OutboxEntry:
     if told and moment(told) != result.due_words:
         has = f"has {result.due_words}" if result.due_words else "gave no due date"
         news.append(f"The patron was told {moment(told)}, but the server {has}.")
-    return _flagged(placed, joined("It is lent.", *news, _TELL_THEM)) if news else placed
+    return (
+        _flagged(placed, joined(f"{_transaction(entry).barcode} is lent.", *news, _TELL_THEM))
+        if news
+        else placed
+    )
 
 
 def _refused(entry: OutboxEntry, refusal: Refused) -> OutboxEntry:

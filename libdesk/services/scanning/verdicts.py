@@ -46,8 +46,8 @@ _BY_STATUS = {
     Status.OVERDUE: (Tone.NOTICE, "Overdue", "Check it in before you shelve it."),
     Status.CHARGED: (Tone.NOTICE, "On loan", "Check it in before you shelve it."),
     Status.RENEWED: (Tone.NOTICE, "On loan", "Check it in before you shelve it."),
-    Status.IN_TRANSIT: (Tone.NOTICE, "In transit", "Send it on to {place}."),
-    Status.IN_TRANSIT_DISCHARGED: (Tone.NOTICE, "In transit", "Send it on to {place}."),
+    Status.IN_TRANSIT: (Tone.NOTICE, "In transit", "{send}"),
+    Status.IN_TRANSIT_DISCHARGED: (Tone.NOTICE, "In transit", "{send}"),
     Status.AT_BINDERY: (Tone.NOTICE, "At the bindery", "If it is back, check it in."),
     Status.IN_PROCESS: (Tone.NOTICE, "In process", "Send it to cataloguing."),
     Status.ON_ORDER: (Tone.NOTICE, "On order", "Send it to acquisitions."),
@@ -183,6 +183,13 @@ def _shelve(home: str) -> str:
     return f"Shelve: {home}" if home else "It has no location or call number."
 
 
+def _send(located: LocatedItem) -> str:
+    destination = located.item.destination
+    if destination is None:
+        destination = located.place or "its library"
+    return f"Send it on to {destination}." if destination else "Check it in to learn where it goes."
+
+
 def needs_label(scanned: str, match: Match) -> Verdict:
     """For a title's number, in a mode that must know which item is in hand."""
     return Verdict(Tone.ALERT, "Label needed", why_no_item(scanned, match))
@@ -194,7 +201,7 @@ def _for_item(located: LocatedItem) -> tuple[Tone, str, str]:
     home = joined(located.place, located.shelf_mark, by=" · ")
     advice = advice.format(
         shelve=_shelve(home),
-        place=located.place or "its library",
+        send=_send(located),
         home=home and f" It belongs at {home}.",
     )
     if item.status_text:

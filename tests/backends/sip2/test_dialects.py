@@ -222,13 +222,18 @@ def test_a_server_that_takes_no_holds_is_sent_none(serve, command, open_desk, ki
 
 
 def test_a_pickup_place_is_named_by_the_servers_code(serve, command):
+    hold = ("request", "hold", "--patron", ADA, "--item")
+    server = serve(Koha)
+    command(*hold, "31001", "--pickup", "WEST")
+    assert [each.fields["BS"] for each in server.sent("15")] == ["WEST"]
     server = serve(Koha, '[sip2.pickups]\nEAST = "East branch"\n')
-    for barcode, pickup in (("31001", "WEST"), ("31002", "East branch")):
-        assert (
-            command("request", "hold", "--patron", ADA, "--item", barcode, "--pickup", pickup)[0]
-            == 0
-        )
-    assert [each.fields["BS"] for each in server.sent("15")] == ["WEST", "EAST"]
+    assert [command(*hold, "31002", "--pickup", x)[0] for x in ("WEST", "East branch")] == [2, 0]
+    assert [each.fields["BS"] for each in server.sent("15")] == ["EAST"]
+
+
+def test_a_book_in_transit_is_not_said_to_be_going_home(serve, command):
+    serve(Koha).canned["17"] = "1810020120261221    120000AB31001|AJBook 01|AQMAIN|"
+    assert command("lookup", "31001")[1]["message"] == "Check it in to learn where it goes."
 
 
 @pytest.mark.parametrize("only_asks", [False, True])

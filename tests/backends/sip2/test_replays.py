@@ -3,7 +3,7 @@
 import pytest
 
 from libdesk.model.scans import Mode
-from tests.standins.sip2_systems import ADA, ZOE, Evergreen, System
+from tests.standins.sip2_systems import ADA, ZOE, Evergreen, Koha, System
 
 
 def offline(server, command, *commands):
@@ -13,12 +13,13 @@ def offline(server, command, *commands):
     return [entry for entry in command("outbox")[1]["outbox"] if entry["outcome"] != "placed"]
 
 
+@pytest.mark.parametrize("kind", [System, Koha])
 @pytest.mark.parametrize(("today", "flags"), [("2026-12-21", 1), ("2026-12-14", 0)])
 def test_a_due_date_that_differs_from_the_receipt_goes_to_staff(
-    sip2_system, command, set_clock, today, flags
+    sip2_system, command, set_clock, today, flags, kind
 ):
     set_clock(f"{today}T12:00")
-    left = offline(sip2_system(System), command, ("checkout", "--patron", ADA, "31001"))
+    left = offline(sip2_system(kind), command, ("checkout", "--patron", ADA, "31001"))
     assert [entry["outcome"] for entry in left] == ["flagged"] * flags
     assert all("told 11 Jan 2027, but the server has 4 Jan 2027" in x["message"] for x in left)
 

@@ -24,6 +24,8 @@ class Dialect:
     """The queue in CF is this item's, and not its title's."""
     always_alerts: bool = False
     """A check-in with no alert proves that nobody waits for the book."""
+    only_ends_loans: bool = False
+    """A check-in of a book that was not on loan is "not ok", though it was taken."""
     group_fields: tuple[str, ...] = ("PC", "FU")
     greeting: str = ""
     """It starts every message about a patron, and says nothing."""
@@ -52,6 +54,7 @@ DIALECTS = {
     "koha": Dialect(
         title="Koha",
         always_alerts=True,
+        only_ends_loans=True,
         greeting="Greetings from Koha.",
         holds_whole_titles=True,
         location_is_institution=True,

@@ -64,6 +64,7 @@ class System:
         """Whole replies, by the code that they answer, or by that and a barcode or card."""
         self.fails_on = set()
         """Codes, with a barcode or card, on which it hangs up."""
+        self.is_silent_on = set()
         self.loses_reply_to = set()
         self.clock_error = timedelta(0)
         self.tls = None
@@ -107,6 +108,8 @@ class System:
         about = (code, asked.fields.get("AB") or asked.fields.get("AA"))
         if about in self.fails_on:
             return None
+        if about in self.is_silent_on:
+            return b"\n"
         reply = self.canned.get(about) or self.canned.get(code) or getattr(self, f"_{code}")(asked)
         if code in self.loses_reply_to:
             return None

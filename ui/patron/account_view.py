@@ -54,7 +54,8 @@ class AccountView(QWidget):
 
     def _start(self) -> None:
         self._loading.cancel()
-        self._show(Account(self._workspace.patron) if self._workspace.patron else None)
+        patron = self._workspace.patron
+        self._show(Account(patron) if patron else None, is_read=False)
         self._load()
 
     def _reload_soon(self) -> None:
@@ -64,10 +65,10 @@ class AccountView(QWidget):
         patron = self._workspace.patron
         if patron and self.isVisible() and (task := self._patrons.account(patron)):
             self._loading.wait_for(
-                task, self._show, lambda why: self._show(Account(patron, notice=why))
+                task, self._show, lambda why: self._show(Account(patron, notice=why), is_read=False)
             )
 
-    def _show(self, account: Account | None) -> None:
+    def _show(self, account: Account | None, *, is_read: bool = True) -> None:
         account = account or NO_ACCOUNT
         patron = account.patron
         self.name.setText(patron.name if patron.last_name or patron.barcode else "")
@@ -83,10 +84,10 @@ class AccountView(QWidget):
             joined(*blocks, *(f"Note: {n}" for n in patron.notes), account.notice, by="\n")
         )
         self.warnings.setVisible(bool(self.warnings.text()))
-        for tab, name in (
-            (self.requests, f"Requests ({len(account.requests)})"),
-            (self.loans, f"Loans ({len(account.loans) + account.unlisted_loans})"),
-            (self.fees, f"Fees ({money(account.balance)})"),
+        for tab, name, amount in (
+            (self.requests, "Requests", str(len(account.requests))),
+            (self.loans, "Loans", str(len(account.loans) + account.unlisted_loans)),
+            (self.fees, "Fees", money(account.balance)),
         ):
             tab.show_account(account)
-            self.tabs.setTabText(self.tabs.indexOf(tab), name)
+            self.tabs.setTabText(self.tabs.indexOf(tab), f"{name} ({amount})" if is_read else name)

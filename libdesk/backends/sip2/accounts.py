@@ -46,12 +46,13 @@ class Sip2Accounts:
         client.known_loans.clear()
         card, head = account.patron.barcode, f"65{client.stamp()}"
         reply = client.write_for(card, Service.RENEW_ALL, head, ())
-        renewals = [
-            *self._of(reply, "BM", reply.fixed[1:5]),
-            *self._of(reply, "BN", reply.fixed[5:9]),
-        ]
+        counts = {"BM": reply.fixed[1:5], "BN": reply.fixed[5:9]}
+        renewals = [each for name, n in counts.items() for each in self._of(reply, name, n)]
         if not renewals:
             raise Refused(reply.message or NO_REASON)
+        told = sum(max(len(reply.all(name)), _number(count)) for name, count in counts.items())
+        if (untold := len(account.loans) + account.unlisted_loans - told) > 0:
+            renewals.append(Renewal(_unnamed(untold), False, "The server says nothing of them."))
         return renewals
 
     def pay(self, patron: Patron, amount: Decimal) -> Decimal:
@@ -88,7 +89,7 @@ class Sip2Accounts:
         is_renewed = field == "BM"
         words = "Renewed." if is_renewed else reply.message or _NOT_RENEWED
         loans = [self._loan(entry) for entry in reply.all(field)]
-        if count.strip().isdecimal() and (rest := int(count) - len(loans)) > 0:
+        if (rest := _number(count) - len(loans)) > 0:
             loans.append(_unnamed(rest))
         return [Renewal(loan, is_renewed, words) for loan in loans]
 
@@ -97,6 +98,10 @@ class Sip2Accounts:
         with suppress(DeskError):
             return self._patrons.loan(entry)
         return Loan(entry, "", entry)
+
+
+def _number(count: str) -> int:
+    return int(count) if count.strip().isdecimal() else 0
 
 
 def _unnamed(count: int) -> Loan:

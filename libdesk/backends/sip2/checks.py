@@ -98,8 +98,13 @@ class Sip2Checks:
         return GENERIC
 
     def _system(self, recognised: str) -> str:
-        chosen = self._settings.system
-        if recognised not in (GENERIC, chosen):
+        chosen, ours, theirs = (
+            self._settings.system,
+            self._client.dialect.marks,
+            DIALECTS[recognised].marks,
+        )
+        # Koha and Evergreen share their server's code, so a setting for either is believed.
+        if theirs and not (ours and ours.codes == theirs.codes):
             title = DIALECTS[recognised].title
             return (
                 f'It answers as {title} does. If it is that, set system = "{recognised}" in [sip2].'
@@ -156,5 +161,6 @@ class Sip2Checks:
             return f"Its accents can be read as {ours}."
         return (
             f"It has sent no accent yet, so {ours} is not confirmed. "
-            "Look up a book with one in its title, then check again."
+            "Look up a book with one in its title, then check again. If it shows as “?”, the "
+            "server itself has dropped it."
         )

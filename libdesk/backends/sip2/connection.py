@@ -20,6 +20,7 @@ _STATUS = "9900802.00"
 _LONGEST_REPLY = 1_000_000
 # A firewall may forget an idle connection without a word, so it is tried before a write.
 _SECONDS_UNTIL_DOUBTED = 2.0
+_SECONDS_FOR_SECOND_LOOK = 1.5
 
 
 class Connection:
@@ -45,22 +46,23 @@ class Connection:
         fields = list(fields)
         with self.lock:
             if self._socket:
+                was_idle = self._is_idle()
                 try:
                     return self._exchange(head, fields, expected)
                 except TimeoutError:
-                    raise self._unreachable(TimeoutError()) from None
+                    self._open_after_silence()
+                    if not was_idle:
+                        raise self._fault() from None
                 except (OSError, Garbled):
                     pass
-            self._open()
+            self.connect()
             try:
                 return self._exchange(head, fields, expected)
+            except TimeoutError:
+                self._open_after_silence()
             except (OSError, Garbled):
-                # If it still takes a login, it is this one message that it fails on.
                 self._open()
-                raise ServerFault(
-                    f"{self.server} fails on this record, though it answers for others. "
-                    "Look at the record in your library system's own client."
-                ) from None
+            raise self._fault()
 
     def connect(self) -> None:
         """So that `status` has been heard."""
@@ -76,8 +78,7 @@ class Connection:
     def ready(self) -> None:
         """Makes sure that the connection is alive, while nothing is yet at stake."""
         with self.lock:
-            is_idle = time.monotonic() - self._last_heard > _SECONDS_UNTIL_DOUBTED
-            if not self._socket or is_idle or select.select([self._socket], [], [], 0)[0]:
+            if not self._socket or self._is_idle() or select.select([self._socket], [], [], 0)[0]:
                 self.ask_status()
 
     def write(self, head: str, fields: Fields, expected: str) -> Message:
@@ -93,9 +94,27 @@ class Connection:
             self._socket, self.patron = None, ""
             link.close()
 
+    def _is_idle(self) -> bool:
+        return time.monotonic() - self._last_heard > _SECONDS_UNTIL_DOUBTED
+
+    def _fault(self) -> ServerFault:
+        """It has just taken a login, so it is one message that it fails on."""
+        return ServerFault(
+            f"{self.server} fails on this record, though it answers for others. "
+            "Look at the record in your library system's own client."
+        )
+
+    def _open_after_silence(self) -> None:
+        """With little patience, so that an outage does not cost a second whole timeout."""
+        self._timeout = min(self._desk.timeout, _SECONDS_FOR_SECOND_LOOK)
+        try:
+            self._open()
+        finally:
+            self._timeout = self._desk.timeout
+
     def _unreachable(self, error: Exception) -> Unreachable:
         if isinstance(error, TimeoutError):
-            return Unreachable(f"{self.server} did not answer in {self._timeout:g} seconds.")
+            return Unreachable(f"{self.server} did not answer in {self._desk.timeout:g} seconds.")
         if isinstance(error, Garbled):
             return Unreachable(f"{self.server} sent nonsense. Check checksum and tls in [sip2].")
         if isinstance(error, ssl.SSLError) and not isinstance(error, ssl.SSLEOFError):

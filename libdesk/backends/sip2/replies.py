@@ -15,7 +15,8 @@ from libdesk.settings.sip2_dialects import Dialect
 
 from .frames import Message
 
-_OTHER, _RECALLED = "01", "07"
+_RECALLED = "07"
+_FOLIOS_UNKNOWN_ITEM = ("01", "Unknown", "")
 _STATUSES = {
     "02": Status.ON_ORDER, "03": Status.NOT_CHARGED, "04": Status.CHARGED, "05": Status.CHARGED,
     "06": Status.IN_PROCESS, "08": Status.ON_HOLD, "09": Status.DISCHARGED,
@@ -56,8 +57,8 @@ def title(
 ) -> Title | None:
     """None for an item that it does not know. The barcode stands in for every id."""
     code = reply.fixed[:2]
-    # An unknown item gets an ordinary reply. FOLIO even gives it a title, but no home.
-    if not reply.get("AJ") or (code == _OTHER and not reply.get("AQ")):
+    # An unknown item gets an ordinary reply, with no title or with a fixed one and no home.
+    if not reply.get("AJ") or (code, reply.get("AJ"), reply.get("AQ")) == _FOLIOS_UNKNOWN_ITEM:
         return None
     statuses = _statuses(code, dialect, has_due_date=bool(reply.get("AH")))
     queue = int(reply.get("CF")) if re.fullmatch("[0-9]{1,9}", reply.get("CF")) else 0

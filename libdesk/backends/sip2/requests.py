@@ -15,7 +15,7 @@ from libdesk.model.circulation.requests import (
 )
 from libdesk.model.errors import DeskError, Refused
 from libdesk.model.forms import Choice
-from libdesk.model.text import joined
+from libdesk.model.text import joined, sentence
 
 from .client import Sip2Client, accepted
 from .frames import Fields, Message
@@ -46,6 +46,7 @@ class Sip2Requests:
             # A number is Voyager's id. Any other may be a code of the local library alone.
             knows_desk_location=self._desk_location[:1].isdecimal(),
             usual_pickup="The server's usual desk",
+            needs_date=not self._client.dialect.holds_whole_titles,
             checks_blocks=True,
             works_offline=True,
         )
@@ -84,7 +85,13 @@ class Sip2Requests:
         try:
             reply = self._write("-", request.patron, [field])
         except Refused as error:
-            raise Refused(joined(str(error), self._client.dialect.cancel_help)) from None
+            raise Refused(
+                joined(
+                    "Not cancelled.",
+                    sentence(str(error).rstrip(": ")),
+                    self._client.dialect.cancel_help,
+                )
+            ) from None
         if not reply.message:
             return None
         # Koha says "ok" too when it has only asked staff to cancel, so the lists must tell.

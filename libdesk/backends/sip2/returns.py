@@ -7,10 +7,11 @@ from libdesk.formats.marc import bib
 from libdesk.model.catalog.records import Item
 from libdesk.model.catalog.statuses import ON_LOAN, SHELVED, Status
 from libdesk.model.circulation.patrons import Patron
+from libdesk.model.circulation.reasons import Code, Reason
 from libdesk.model.circulation.requests import Kind, Request, State
 from libdesk.model.circulation.transactions import Result, Route
 from libdesk.model.errors import DeskError, Refused
-from libdesk.model.text import joined, sentence
+from libdesk.model.text import joined
 from libdesk.settings.sip2_dialects import Dialect
 
 from . import replies
@@ -35,7 +36,8 @@ def outcome(
     result = as_said(reply, barcode)
     if reply.ok and (result.route is not Route.SHELVE or dialect.always_alerts):
         return result
-    if not (reply.ok or result.request):
+    is_plain_refusal = not (reply.ok or result.request)
+    if is_plain_refusal and reply.get("CV") not in ("", _NO_ALERT):
         raise Refused(reply.message or NO_REASON)
     try:
         item = item_now(barcode)
@@ -46,6 +48,8 @@ def outcome(
         item = None
     if reply.ok:
         return _by_status(result, item, reply) if item else result
+    if is_plain_refusal:
+        return _not_on_loan(result, item, reply, dialect)
     _refuse_unless_back(reply, item)
     return result
 
@@ -75,7 +79,7 @@ def _wanted(reply: Message, barcode: str, route: Route, remark: str) -> Result:
     )
     if route is Route.HOLD and not request.patron.shelf_name:
         remark = _FOR_WHOM
-    return Result(joined(remark, reply.message), name, route=route, request=request)
+    return Result(joined(remark, _said(reply)), name, route=route, request=request)
 
 
 def _by_status(result: Result, item: Item, reply: Message) -> Result:
@@ -88,9 +92,22 @@ def _by_status(result: Result, item: Item, reply: Message) -> Result:
     return replace(result, route=None, message=joined(shown, reply.message))
 
 
+def _not_on_loan(result: Result, item: Item | None, reply: Message, dialect: Dialect) -> Result:
+    if not (item and item.available):
+        raise Refused(reply.message or NO_REASON)
+    note = Reason(Code.NOT_ON_LOAN)
+    if dialect.only_ends_loans:
+        return Result(str(note), result.title, route=Route.SHELVE, notes=(note,))
+    raise Refused(joined(_said(reply), f"It now shows the book as “{item.status_words}”."))
+
+
+def _said(reply: Message) -> str:
+    return f"The server says “{reply.message.rstrip('.')}”." if reply.message else ""
+
+
 def _refuse_unless_back(reply: Message, item: Item | None) -> None:
     """ "Not ok" with an alert is a book that was not on loan, or a return that was refused."""
-    said = sentence(reply.message) if reply.message else ""
+    said = _said(reply)
     place = reply.get("CT")
     belongs = f"It belongs at {place}." if place and reply.get("CV") == _GOES_HOME else ""
     if item and not ON_LOAN.isdisjoint(item.statuses):

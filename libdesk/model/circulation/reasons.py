@@ -152,7 +152,7 @@ class Reason:
             moment=moment(self.when) if self.when else "",
             count=self.count,
             amount=joined(money(self.amount or NOTHING), self.currency),
-            text=sentence(self.text),
+            text=sentence(self.text or "The server gave no reason"),
             loans=counted(self.count, "loan"),
             items=counted(self.count, "item"),
             minutes=_duration(self.count),

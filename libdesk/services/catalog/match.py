@@ -55,6 +55,11 @@ class Match:
     """Only where no item was found."""
 
     @property
+    def is_surely_an_item(self) -> bool:
+        """A server may describe a barcode that it does not know, with no status and no place."""
+        return any(each.item.statuses or each.place for each in self.located_items)
+
+    @property
     def item_ids(self) -> set[str]:
         return {located.item.id for located in self.located_items}
 

@@ -40,6 +40,10 @@ _ID_NAMES = {
 }
 
 
+class PatronFault(ServerFault):
+    """The server failed when it was asked whose card this is, so it probably is one."""
+
+
 class PatronService:
     """Patrons come from a directory, which can be searched, or from a server, or from both."""
 
@@ -68,6 +72,14 @@ class PatronService:
         )
 
     def with_card(self, scanned: str, *, is_item: bool = False) -> list[Patron]:
+        try:
+            return self._with_card(scanned, is_item=is_item)
+        except ServerFault as fault:
+            if is_item:
+                return []
+            raise PatronFault(str(fault)) from None
+
+    def _with_card(self, scanned: str, *, is_item: bool) -> list[Patron]:
         if self._directory:
             try:
                 return _holders(self._directory, scanned)

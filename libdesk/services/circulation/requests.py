@@ -238,7 +238,7 @@ class Requesting:
         takes_any = wanted.item and self._takes_any(patron, wanted.item)
         if takes_any and any(self._takes_any(patron, other) for other in wanted.like_items()):
             return Kind.HOLD
-        return wanted.usual_kind()
+        return wanted.usual_kind() if wanted.usual_kind() in self.can.kinds else Kind.HOLD
 
     def pickups_at(self, patron: Patron, library: str) -> list[Choice]:
         return self._requests().pickups_at(patron, library)

@@ -26,6 +26,7 @@ _OVERTAKES = {
     | {Status.IN_TRANSIT, Status.CLAIMS_RETURNED, Status.LOST_LIBRARY_APPLIED},
     Step.CHECK_IN: frozenset({Status.ON_HOLD}),
 }
+_FEE_UNSEEN = "The answer was lost: look at the account for its fee."
 _TELL_THEM = "Tell the patron, or change the loan in your library system."
 _REPEATED = {
     Delivery.PLACED: "It was done before, and was not sent again.",
@@ -129,7 +130,7 @@ class TransactionSender(Sender):
         if transaction.kind is Step.CHECK_OUT and not ON_LOAN.isdisjoint(item.statuses):
             is_theirs = self._items.has_loan(transaction.patron.barcode, transaction.barcode)
             if is_theirs:
-                return _lent(
+                return self._lent(
                     entry,
                     Result("This patron has it already.", due=item.due, due_text=item.due_text),
                 )
@@ -149,11 +150,35 @@ class TransactionSender(Sender):
             entry, content=replace(transaction, title=result.title or transaction.title)
         )
         if is_loan:
-            return _lent(entry, self._with_due(transaction, result))
+            return self._lent(entry, self._with_due(transaction, result), said=result.message)
         entry = _placed(entry, result)
         if entry.is_private or result.route is Route.SHELVE:
             return entry
         return _flagged(entry, joined(_where(result), result.message))
+
+    def _lent(self, entry: OutboxEntry, result: Result, said: str = "") -> OutboxEntry:
+        """A patron who left with a receipt must hear of anything that the server did otherwise.
+
+        `said` is the server's own remark, such as that the book was another patron's hold.
+        """
+        placed, loan = _placed(entry, result), _transaction(entry)
+        if not entry.is_promised:
+            return placed
+        news = [f"The server says “{said.rstrip('.')}”."] if said else []
+        if result.is_renewal:
+            news.append("They had it already, so the server counted a renewal.")
+        if loan.due and moment(loan.due) != result.due_words and not self._is_back(entry):
+            has = f"has {result.due_words}" if result.due_words else "gave no due date"
+            news.append(f"The patron was told {moment(loan.due)}, but the server {has}.")
+        if not news:
+            return placed
+        return _flagged(placed, joined(f"{loan.barcode} is lent.", *news, _TELL_THEM))
+
+    def _is_back(self, loan: OutboxEntry) -> bool:
+        """Its return waits behind it, so its due date no longer matters."""
+        later = (each for each in self._outbox.entries() if each.id > loan.id)
+        returns = (x for x in later if x.content.kind is Step.CHECK_IN and x.is_promised)
+        return any(_holds_up(each, _transaction(loan)) for each in returns)
 
     def _with_due(self, loan: Transaction, result: Result) -> Result:
         """Koha gives no due date for an offline loan, and does not keep the receipt's."""
@@ -182,7 +207,8 @@ class TransactionSender(Sender):
         if transaction.kind is Step.CHECK_OUT and not item.available:
             # A status such as "recalled" may hide a loan.
             if self._items.has_loan(transaction.patron.barcode, transaction.barcode):
-                return _lent(entry, Result(due=item.due, due_text=item.due_text))
+                fee = _FEE_UNSEEN if transaction.accepts_fee else ""
+                return self._lent(entry, Result(fee, due=item.due, due_text=item.due_text))
             if is_out:
                 return for_staff(entry, "It is on loan, but perhaps to someone else.")
         if self._is_settling(entry):
@@ -213,24 +239,6 @@ def _where(result: Result) -> str:
 
 def _placed(entry: OutboxEntry, result: Result) -> OutboxEntry:
     return replace(entry, state=Delivery.PLACED, message=result.message, result=result)
-
-
-def _lent(entry: OutboxEntry, result: Result) -> OutboxEntry:
-    """A patron who left with a receipt must hear of anything that the server did otherwise."""
-    placed, told = _placed(entry, result), _transaction(entry).due
-    if not entry.is_promised:
-        return placed
-    news = [str(note) for note in result.notes if note.code is Code.FEE_CHARGED]
-    if result.is_renewal:
-        news.append("They had it already, so the server counted a renewal.")
-    if told and moment(told) != result.due_words:
-        has = f"has {result.due_words}" if result.due_words else "gave no due date"
-        news.append(f"The patron was told {moment(told)}, but the server {has}.")
-    return (
-        _flagged(placed, joined(f"{_transaction(entry).barcode} is lent.", *news, _TELL_THEM))
-        if news
-        else placed
-    )
 
 
 def _refused(entry: OutboxEntry, refusal: Refused) -> OutboxEntry:

@@ -18,7 +18,7 @@ from libdesk.model.text import joined
 from libdesk.services.catalog.lookup import Lookup, Match
 from libdesk.services.circulation.fulfilment import Pulling
 from libdesk.services.circulation.loans import Circulating
-from libdesk.services.circulation.patrons import PatronService
+from libdesk.services.circulation.patrons import PatronFault, PatronService
 
 from . import card_verdicts, verdicts
 from .answer import Answer, Meant
@@ -30,7 +30,7 @@ _WHICH = Verdict(Tone.NOTICE, "Patron or item?", "Both have this barcode. Say wh
 _NO_BORROWER = Verdict(
     Tone.ALERT, "Not lent", "Scan the patron's card first, then this book again."
 )
-_NO_SUCH_CARD = Verdict(Tone.ALERT, "Card not known", "Scan it again, or find the patron by name.")
+_SCAN_OR_SEARCH = "Scan it again, or find the patron by name."
 _TOO_LONG = Verdict(
     Tone.ALERT,
     "Too long",
@@ -53,6 +53,15 @@ class ScanModes:
     imported: Imported | None = None
 
     def answer(self, scan: Scan, session: PatronSession, meant: Meant | None) -> Answer:
+        try:
+            return self._answer(scan, session, meant)
+        except PatronFault as fault:
+            said = Verdict(Tone.ALERT, "Card not checked", str(fault))
+            return Answer(
+                replace(_hidden(scan, said), outcome=Outcome.ERROR), NOBODY, failure=fault
+            )
+
+    def _answer(self, scan: Scan, session: PatronSession, meant: Meant | None) -> Answer:
         if len(scan.barcode) > barcodes.MAX_LENGTH:
             return _described(scan, session, Match(), _TOO_LONG)
         if meant is None and self._is_last_name(scan, session):
@@ -64,10 +73,9 @@ class ScanModes:
         is_book = meant is Meant.ITEM or (
             match.located_items and scan.mode in (Mode.IN_HOUSE, Mode.SHELF)
         )
-        if not is_book and (
-            patrons := self.patrons.with_card(scan.barcode, is_item=bool(match.titles))
-        ):
-            return self._card(scan, session, patrons, is_item_too=bool(match.located_items))
+        is_item = match.is_surely_an_item if match.located_items else bool(match.titles)
+        if not is_book and (patrons := self.patrons.with_card(scan.barcode, is_item=is_item)):
+            return self._card(scan, session, patrons, is_item_too=match.is_surely_an_item)
         if not match.located_items and (dead := self._replaced_card(scan, meant)):
             return dead
         if scan.mode is Mode.SHELF:
@@ -185,13 +193,14 @@ class ScanModes:
                 return _described(scan, session, match)
             if patrons := self._card_holders(scan, session, match, can_ask=can_ask):
                 # With nobody to lend to, a barcode of both can only be the card.
-                is_item_too = bool(match.located_items and session.card)
+                is_item_too = match.is_surely_an_item and bool(session.card)
                 return self._card(scan, session, patrons, is_item_too=is_item_too)
             if not match.located_items and (dead := self._replaced_card(scan, meant)):
                 return dead
             is_unknown = not (match.located_items or is_no_label)
             if is_loan and is_unknown and self.patrons.looks_like_card(scan.barcode):
-                return _described(scan, session, match, _NO_SUCH_CARD)
+                cure = _SCAN_OR_SEARCH if self.patrons.can.search else "Scan it again."
+                return _described(scan, session, match, Verdict(Tone.ALERT, "Card not known", cure))
         if len(match.item_ids) > 1:
             return _described(scan, session, match, outcome=Outcome.REFUSED)
         if is_no_label or not (match.located_items or self.circulating.can.knows_unlisted_items):
@@ -218,7 +227,7 @@ class ScanModes:
     ) -> list[Patron]:
         if can_ask:
             with suppress(Unreachable):
-                return self.patrons.with_card(scan.barcode, is_item=bool(match.located_items))
+                return self.patrons.with_card(scan.barcode, is_item=match.is_surely_an_item)
         if self.imported and (card := self.imported.card(scan.barcode)):
             return [Patron("", card)]
         # A card taken for a return is merely refused; a return taken for a card would be lost.

@@ -88,7 +88,28 @@ def test_alert_00_is_none(serve, command):
     server.sends_cv00 = True
     server.lend(ADA, "31001")
     assert only(command("checkin", "31001"), "route") == ("shelve",)
-    assert only(command("checkin", "31001"), "outcome") == ("refused",)
+
+
+def test_a_book_that_was_not_out_is_shelved_only_where_that_is_understood(sip2_system, command):
+    sip2_system(Koha)
+    assert only(command("checkin", "31001"), "route", "reasons") == ("shelve", ["not_on_loan"])
+    sip2_system(Koha, is_named=False)
+    outcome, message = only(command("checkin", "31001"), "outcome", "message")
+    assert outcome == "refused" and "now shows the book as “On the shelf”" in message
+
+
+def test_a_title_with_no_status_or_place_may_be_a_card_or_a_book(serve, open_desk):
+    serve(System).canned["17"] = "1801000120261221    120000AB1|AJNo idea|AQ|AFWithdrawn|"
+    card, book = scanned(open_desk(), Mode.LOOK_UP, ADA, "31001")
+    assert (card.word, book.word) == ("Patron", "Set it aside")
+
+
+def test_renewing_all_says_what_the_server_passed_over(serve, command):
+    server = serve(Evergreen)
+    server.lend(ADA, "31001", "31002", "31003")
+    server.canned["65"] = "6610001000020261221    120000BM31001|"
+    status, reply, _ = command("renew", "--patron", ADA, "--all")
+    assert (status, reply["results"][-1]["title"]) == (1, "2 other loans")
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,27 @@ def test_a_due_date_that_differs_from_the_receipt_goes_to_staff(
     assert all("told 11 Jan 2027, but the server has 4 Jan 2027" in x["message"] for x in left)
 
 
-def test_so_does_one_whose_answer_was_lost(sip2_system, command, set_clock):
+def test_so_does_what_the_server_says_of_the_loan(sip2_system, command, set_clock):
+    set_clock("2026-12-14T12:00")
+    server = sip2_system(Koha)
+    server.canned["11"] = "121NNY20261214    120000AB31001|AH20270104    235900|AFHeld for another|"
+    (entry,) = offline(server, command, ("checkout", "--patron", ADA, "31001"))
+    assert "says “Held for another”" in entry["message"]
+
+
+def test_the_due_date_of_a_book_that_is_back_is_no_news(sip2_system, command, set_clock):
+    set_clock("2026-12-21T12:00")
+    lend = ("checkout", "--patron", ADA, "31001")
+    assert offline(sip2_system(System), command, lend, ("checkin", "31001")) == []
+
+
+def test_a_lost_answer_hides_no_fee(sip2_system, command):
+    server = sip2_system(Koha)
+    server.books["31001"].fee, server.loses_reply_to = "1.50", {"11"}
+    assert "its fee" in str(command("checkout", "--patron", ADA, "31001", "--accept-fee"))
+
+
+def test_a_due_date_is_compared_after_a_lost_answer_too(sip2_system, command, set_clock):
     set_clock("2026-12-21T12:00")
     server = sip2_system(System)
     server.loses_reply_to = {"11"}
@@ -39,17 +59,18 @@ def test_a_list_of_titles_does_not_show_whose_loan_it_is(sip2_system, command):
     assert "on loan, perhaps to them" in entry["message"]
 
 
+@pytest.mark.parametrize("how", ["fails_on", "is_silent_on"])
 @pytest.mark.parametrize("fault", [("63", ADA), ("17", "31001")])
-def test_one_bad_record_holds_up_no_other_loan(sip2_system, command, set_clock, fault):
+def test_one_bad_record_holds_up_no_other_loan(sip2_system, command, set_clock, fault, how):
     set_clock("2026-12-14T12:00")
-    server = sip2_system(System)
-    server.fails_on = {fault}
+    server = sip2_system(System, "[desk]\ntimeout = 1.5\n")
+    setattr(server, how, {fault})
     loans = ("checkout", "--patron", ADA, "31001"), ("checkout", "--patron", ZOE, "31002")
     (entry,) = offline(server, command, *loans)
     assert "fails on this record" in entry["message"]
     assert [server.books[b].borrower for b in ("31001", "31002")] == ["", ZOE]
     assert command("checkout", "--patron", ZOE, "31003")[0] == 0
-    server.fails_on = set()
+    setattr(server, how, set())
     command("outbox", "--send-again", entry["id"])
     assert server.books["31001"].borrower == ADA
 
@@ -60,7 +81,7 @@ def test_a_bad_card_ends_the_session_and_leaves_the_desk_on_line(sip2_system, op
     desk = open_desk()
     scans = desk.scanning.arrived([ADA, ZOE, "31001", ADA, "31002"], Mode.CHECK_OUT)
     words = [desk.scanning.answer(scan).scan.verdict.word for scan in scans]
-    assert words == ["Patron", "Not done", "Not lent", "Patron", "Due 4 Jan 2027"]
+    assert words == ["Patron", "Card not checked", "Not lent", "Patron", "Due 4 Jan 2027"]
     assert not desk.circulating.is_offline and desk.catalog.outage is None
 
 

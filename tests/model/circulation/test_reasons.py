@@ -82,7 +82,7 @@ def test_an_expiry_with_no_date_leaves_no_gap_for_one():
 def test_an_override_must_clear_every_reason(reasons, plainly, by_override):
     assert insurmountable(reasons, override=False) is plainly
     assert insurmountable(reasons, override=True) is by_override
-    assert RulesRefused(reasons).may_override is (not by_override)
+    assert RulesRefused(reasons).may_override is (bool(reasons) and not by_override)
 
 
 def test_a_refusal_carries_every_reason():

@@ -40,16 +40,18 @@ class SectionView(QWidget):
         for name, field in self.passwords.items():
             self.fields.form.addRow(section.secrets[name], field)
             field.textChanged.connect(self.edited)
-        if self.passwords:
-            self.fields.form.addRow("", self.password_note)
-            settings.password_state(section.name).then(self._note_password)
+            if name == section.name:
+                self.fields.form.addRow("", self.password_note)
+                settings.password_state(name).then(self._note_password)
         self.test = button("&Test", self.test_wanted.emit)
         self.results = FactsView("Test results")
         self.results.setMinimumHeight(140)
         self.results.hide()
         can_test = section.is_system or section.name == "desk"
         hide_unless(self.test, can_test)
-        self._body = panel(column(self.fields, row(self.test, STRETCH), self.results))
+        self._body = panel(
+            column(self.fields, row(self.test, STRETCH), self.results, grow=self.results)
+        )
         self._body.setEnabled(self._was_on)
         purpose = label(section.purpose, muted=True, wrap=True)
         hide_unless(purpose, section.purpose)

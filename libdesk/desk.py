@@ -33,10 +33,12 @@ from libdesk.backends.workstation.runs import LockedRuns
 from libdesk.model.catalog.records import By
 from libdesk.model.checks import Check
 from libdesk.model.circulation.policy import Policy
+from libdesk.model.forms import Choice
 from libdesk.model.runs import Program
 from libdesk.ports.systems import CirculationPorts, Workstation
-from libdesk.services.catalog.lookup import Lookup
+from libdesk.services.catalog.lookup import Lookup, QuickLookup
 from libdesk.services.catalog.outage import WatchedCatalog
+from libdesk.services.catalog.quota import Quota
 from libdesk.services.catalog.search import Searching
 from libdesk.services.circulation.fees import FeeService
 from libdesk.services.circulation.fulfilment import Pulling
@@ -211,6 +213,10 @@ class Desk:
             yield from LocalCatalog(self.library).checks()
         yield from self._systems.checks(only)
 
+    def setting_choices(self, section: str, key: str) -> list[Choice]:
+        """What a system's server offers for one of its settings."""
+        return self._systems.setting_choices(section, key)
+
     def examples(self) -> list[tuple[str, str]]:
         """Barcodes to try, with what each shows."""
         if not self.is_sample:
@@ -235,11 +241,21 @@ class Desk:
         settings, now, journal = self.settings, self.now, self.journal
         local = LocalCatalog(self.library)
         catalog = self._systems.catalog(local, ports)
-        self.catalog = WatchedCatalog(catalog, now)
+        system = self._systems.as_catalog()
+        self.catalog = WatchedCatalog(catalog, now, system.item_finder)
+        self.quota = Quota(system.meter, catalog.name)
         items = local if catalog is local else None
         self.lookup = Lookup(self.catalog, settings.scanner.item_prefix, items)
+        self.quick_lookup = self.lookup
+        """For where only the scanned item matters."""
+        if system.item_finder:
+            self.quick_lookup = QuickLookup(
+                self.catalog, settings.scanner.item_prefix, self.catalog
+            )
         self.searching = Searching(self.catalog, self.lookup)
-        self.patrons = PatronService(ports, now.today, settings.scanner.card_prefix)
+        self.patrons = PatronService(
+            ports, now.today, settings.scanner.card_prefix, settings.loans.days
+        )
         request_sender, loan_sender = self._request_sender(ports), self._loan_sender(ports)
         self.outbox = Outboxes(request_sender, loan_sender)
         self.circulating = Circulating(ports, loan_sender, self._policy, now)
@@ -256,10 +272,12 @@ class Desk:
         placed = StoredPlacedRequests(self._outbox_file, ports.request_outbox, now)
         self.placed_here = PlacedHere(placed)
         self.pulling = Pulling(ports.request_lists, ports.fulfilment)
-        self.loan_changes = LoanChanges(ports.loan_store, self.circulating.can, self.pulling)
+        self.loan_changes = LoanChanges(
+            ports.loan_store, self.circulating.can, self.pulling, self.patrons
+        )
         self.fees = FeeService(ports, self.circulating, now)
         self.slips = Slips(journal, now)
-        self.shelves = ShelfReading(self.catalog, self.lookup, journal, journal)
+        self.shelves = ShelfReading(self.catalog, self.quick_lookup, journal, journal)
         self.scanning = Scanning(
             ScanModes(
                 self.lookup,
@@ -267,7 +285,7 @@ class Desk:
                 self.pulling,
                 self.circulating,
                 self.shelves,
-                Batches(self.lookup, journal),
+                Batches(self.quick_lookup, journal),
                 self._imported(local) if loan_sender else None,
             ),
             journal,
@@ -304,7 +322,7 @@ class Desk:
             self.runs,
             ports.requests,
             self.patrons,
-            find_item=self.lookup.item,
+            find_item=self.quick_lookup.item,
             now=self.now,
             timeout=timeout,
         )

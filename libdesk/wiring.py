@@ -10,9 +10,11 @@ from threading import Lock
 from typing import Any, TypeVar
 
 from libdesk.model.checks import Check
+from libdesk.model.forms import Choice
 from libdesk.ports.catalog import Catalog
 from libdesk.ports.systems import CirculationPorts, Ports, Workstation
 from libdesk.services.catalog.item_status import WithItemStatus
+from libdesk.services.circulation.split_lending import SplitLending
 from libdesk.settings import systems as sections
 from libdesk.settings.sections import Settings
 
@@ -29,6 +31,11 @@ class Role(Flag):
     ESHELF = auto()
     PLACES = auto()
     UNION = auto()
+    OWN_CIRCULATION = auto()
+    """Circulation by its own ids, and so only while it is the catalogue."""
+
+
+_WHOLE_DESK = Role.CATALOG | Role.OWN_CIRCULATION
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,6 +80,27 @@ def _sip2(settings: sections.Sip2Settings, desk: Workstation) -> Ports:
 @connects("vxws", Role.CIRCULATION)
 def _vxws(settings: sections.VxwsSettings, desk: Workstation) -> Ports:
     from libdesk.backends.vxws.connect import connect
+
+    return connect(settings, desk)
+
+
+@connects("koha", _WHOLE_DESK)
+def _koha(settings: sections.KohaSettings, desk: Workstation) -> Ports:
+    from libdesk.backends.koha.connect import connect
+
+    return connect(settings, desk)
+
+
+@connects("folio", _WHOLE_DESK)
+def _folio(settings: sections.FolioSettings, desk: Workstation) -> Ports:
+    from libdesk.backends.folio.connect import connect
+
+    return connect(settings, desk)
+
+
+@connects("alma", _WHOLE_DESK)
+def _alma(settings: sections.AlmaSettings, desk: Workstation) -> Ports:
+    from libdesk.backends.alma.connect import connect
 
     return connect(settings, desk)
 
@@ -124,6 +152,8 @@ class Systems:
         for ports in self.serving(Role.CIRCULATION):
             if ports.circulation:
                 outside = _overlaid(outside, ports.circulation)
+        if own := self._own_circulation():
+            return _with_help(own, outside)
         if self._is_catalog_local and not (outside.loans or outside.requests):
             return local
         return outside
@@ -131,9 +161,18 @@ class Systems:
     def catalog(self, local: Catalog, circulation: CirculationPorts) -> Catalog:
         if self._is_catalog_local:
             return WithItemStatus(local, circulation.items) if circulation.items else local
-        catalog = self._ports(self._settings.desk.catalog).catalog
+        catalog = self.as_catalog().catalog
         assert catalog, "a section with is_catalog must connect a catalogue"
         return catalog
+
+    def as_catalog(self) -> Ports:
+        """Empty while the local library is the catalogue."""
+        return Ports() if self._is_catalog_local else self._ports(self._settings.desk.catalog)
+
+    def setting_choices(self, section: str, key: str) -> list[Choice]:
+        lister = self._ports(section).setting_choices
+        assert lister, "a section with a listed setting must connect a list of them"
+        return lister.choices(key)
 
     def checks(self, only: str) -> Iterator[Check]:
         for name in self._on:
@@ -146,12 +185,25 @@ class Systems:
             for each in ports.to_close:
                 each.close()
 
+    def _own_circulation(self) -> CirculationPorts | None:
+        entry = REGISTRY.get(self._settings.desk.catalog)
+        is_own = entry and Role.OWN_CIRCULATION in entry.roles
+        return self.as_catalog().circulation if is_own else None
+
     def _ports(self, name: str) -> Ports:
         with self._connecting:
             if name not in self._connected:
                 desk = self._workstation(name)
                 self._connected[name] = REGISTRY[name].connect(self._settings.systems[name], desk)
             return self._connected[name]
+
+
+def _with_help(own: CirculationPorts, beside: CirculationPorts) -> CirculationPorts:
+    """A system beside it has other ids, so it is left only what goes by barcode alone."""
+    if not (own.loans and own.loans.can.no_returns and beside.loans):
+        return own
+    loans = SplitLending(own.loans, beside.loans)
+    return replace(own, loans=loans, account_server=beside.account_server)
 
 
 def _overlaid(under: CirculationPorts, over: CirculationPorts) -> CirculationPorts:

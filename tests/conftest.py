@@ -3,6 +3,7 @@ import json
 import os
 from contextlib import ExitStack
 from datetime import datetime
+from importlib import import_module
 
 import pytest
 from hypothesis import settings
@@ -204,6 +205,33 @@ def sip2_system(home, monkeypatch):
             return server
 
         yield start
+
+
+@pytest.fixture
+def rest_system(home, monkeypatch):
+    """Starts a subclass of RestLibrary behind a relay, as the catalogue in the settings."""
+    with ExitStack() as stack:
+
+        def start(kind):
+            server = kind()
+            for section in (server.name, "sip2"):
+                monkeypatch.setenv(f"LIBDESK_{section.upper()}_SECRET", server.SECRET)
+            server.relay = Relay(stack.enter_context(server.running()))
+            stack.callback(server.relay.stop)
+            server.config = server.settings(server.relay.port)
+            (home / "config.toml").write_text(server.config)
+            servers.append(server)
+            return server
+
+        servers = []
+        yield start
+    assert [complaint for server in servers for complaint in server.complaints] == []
+
+
+@pytest.fixture(params=["koha", "folio", "alma"])
+def ils(request, rest_system):
+    """Each of the systems that are a whole desk."""
+    return rest_system(import_module(f"tests.standins.{request.param}").StandIn)
 
 
 def _web_system(server, home):

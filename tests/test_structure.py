@@ -11,7 +11,7 @@ from tests.support import ROOT
 
 SOURCES = sorted(path for top in ("libdesk", "ui") for path in (ROOT / top).rglob("*.py"))
 MOST_FILES_IN_A_FOLDER = 20
-MOST_LATE_IMPORTS = 54
+MOST_LATE_IMPORTS = 57
 HEAVY_LIBRARIES = {
     "lxml", "multiprocessing", "openpyxl", "oracledb", "pymarc", "requests", "tomlkit",
     "PySide6.QtPrintSupport",

@@ -53,7 +53,7 @@ class AbacusRequests:
         checks_blocks=True,
     )
 
-    def options(self, patron, title_id):
+    def options(self, patron, title_id, item_id):
         return RequestOptions()
 
     def place(self, request):
@@ -126,7 +126,7 @@ def test_a_new_system_serves_the_desk_within_its_own_limits(abacus, open_desk):
     assert not (desk.circulating.can.lend or desk.patrons.can.search or desk.pulling.can.list_all)
 
     requesting, book = desk.requesting, Selection(TIDES)
-    offer = requesting.offer(PAT, TIDES)
+    offer = requesting.offer(PAT, book)
     assert offer.why_not(Kind.RECALL, book) == "Abacus never recalls."
     hold = requesting.draft(Kind.HOLD, PAT, book, offer)
     assert list(requesting.problems(replace(hold, comment="sixsix"))) == ["comment"]

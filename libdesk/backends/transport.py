@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import urlsplit
@@ -25,6 +25,9 @@ class Response:
     body: bytes
     etag: str = ""
     location: str = ""
+    headers: Mapping[str, str] = field(default_factory=dict, repr=False)
+    """Their names may be in any case."""
+    cookies: Mapping[str, str] = field(default_factory=dict, repr=False)
 
 
 class FailedReply(Unreachable):
@@ -131,9 +134,14 @@ class Transport:
         path: str,
         deadline: float,
         is_answer: Callable[[Response], bool] = lambda reply: False,
+        is_redirect_wanted: bool = False,
         **options: Any,
     ) -> Response:
-        """`is_answer` knows the server errors that are not failures."""
+        """`is_answer` knows the server errors that are not failures.
+
+        No redirect is followed, since it would take the credentials along. One that is wanted is
+        given to the caller.
+        """
         if self._ca_file and not Path(self._ca_file).exists():
             raise BadInput(f"The ca_file {self._ca_file} does not exist. Correct it in [desk].")
         with (
@@ -149,7 +157,7 @@ class Transport:
             ) as reply,
         ):
             status = reply.status_code
-            if reply.is_redirect:
+            if reply.is_redirect and not is_redirect_wanted:
                 if "error" in reply.headers["Location"].lower():
                     raise FailedReply(f"{self.server} sent its error page. Try again later.")
                 raise Unreachable(f"{self.server} has moved. Put its new address in the settings.")
@@ -160,8 +168,9 @@ class Transport:
                     raise Unreachable(f"{self.server} sent more than 30 MB. Check its url.")
                 if time.monotonic() > deadline:
                     raise TimeoutError
-            headers = (reply.headers.get(name, "") for name in ("ETag", "Location"))
-            answer = Response(status, bytes(body), *headers)
+            etag, location = (reply.headers.get(name, "") for name in ("ETag", "Location"))
+            cookies = {cookie.name: cookie.value or "" for cookie in reply.cookies}
+            answer = Response(status, bytes(body), etag, location, reply.headers, cookies)
             if status >= 500 and not is_answer(answer):
                 kind = _Passing if status in _PASSING_TROUBLE else FailedReply
                 said = f"HTTP {status}"

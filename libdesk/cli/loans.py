@@ -148,7 +148,7 @@ def _renew(context: Context) -> Reply:
 
 def _named_loan(desk: Desk, barcode: str, account: Account) -> Loan:
     try:
-        return desk.lookup.loan(barcode, account.loans)
+        return desk.quick_lookup.loan(barcode, account.loans)
     except Refused:
         if not account.has_unnamed_loans:
             raise

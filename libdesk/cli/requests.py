@@ -137,7 +137,7 @@ def _asked_for(context: Context) -> NewRequest:
     kind, wanted, patron = Kind(args.kind), _wanted(context), _asker(context)
     if kind is Kind.CALLSLIP and not (args.enumeration or args.chronology or args.year):
         wanted = wanted.narrowed()
-    offer = requesting.offer(patron, wanted.title)
+    offer = requesting.offer(patron, wanted)
     options = offer.options
     given = ("comment", "enumeration", "chronology", "year", "start", "end", "needed_by")
     values: dict[str, Any] = {name: getattr(args, name) for name in given if getattr(args, name)}
@@ -153,7 +153,8 @@ def _asked_for(context: Context) -> NewRequest:
     if request.pickup_library:
         request = request.with_pickup(_pickup_at_library(context, request, options.libraries))
     elif args.pickup:
-        request = request.with_pickup(requesting.pickup_place(options.pickups, args.pickup))
+        places = options.pickups_for(kind)
+        request = request.with_pickup(requesting.pickup_place(places, args.pickup))
     if kind is Kind.SHORTLOAN and request.item_id and not (request.start and request.end):
         on = request.start.date() if request.start else context.desk().now.today()
         free = ", ".join(map(_as_typed, requesting.slots(request, on)[:12]))
@@ -200,7 +201,7 @@ def _wanted(context: Context) -> Selection:
     args, lookup = context.args, context.desk().lookup
     if args.item is not None:
         try:
-            located = lookup.item(args.item)
+            located = context.desk().quick_lookup.item(args.item)
         except Unreachable:
             wanted = Selection.by_barcode(args.item)
             if wanted and context.desk().requesting.can.works_offline:
@@ -349,7 +350,7 @@ def _not_found(context: Context) -> Reply:
 
 def _slip(context: Context) -> Reply:
     desk = context.desk()
-    slip = desk.slips.slip(with_id(context, desk.pulling.pull_list() + desk.pulling.everything()))
+    slip = desk.slips.slip(with_id(context, desk.pulling.with_slips()))
     lines = ["-" * 32 if line.style is Style.RULE else line.text for line in slip]
     return Reply({"lines": lines}, lines)
 

@@ -24,12 +24,20 @@ class CatalogCapabilities:
     searches_on_server: bool = False
     loads_notes_late: bool = False
     """`find` leaves holdings' notes out, and `with_notes` fetches them."""
+    browses_shelf: bool = True
+    """It can list a holding's neighbours."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class LoanCapabilities:
     lend: bool = False
     """Check out and check in."""
+    no_returns: str = ""
+    """For staff: why it takes nothing back, if it lends and does not."""
+    backdate: bool = True
+    """A return can be dated earlier than it is sent."""
+    offline_remark: str = ""
+    """For staff: how it treats what was done while it was away."""
     renew: bool = False
     override: bool = False
     undo: bool = False
@@ -108,11 +116,17 @@ class RequestCapabilities:
 class PullingCapabilities:
     list_all: bool = False
     """Every patron's requests, the pull list and the hold shelf."""
+    pull_list_only: str = ""
+    """For staff: why there is no other list, where it gives the pull list alone."""
     fill: bool = False
     edit: bool = False
     """Show a title's queue, reorder it, and change or suspend a request."""
     filled_elsewhere: str = "Filling is recorded in your library system's own client."
     """For staff, where `fill` is false."""
+
+    @property
+    def has_pull_list(self) -> bool:
+        return self.list_all or bool(self.pull_list_only)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -123,6 +137,8 @@ class PatronCapabilities:
     edit: bool = False
     identify_by_server: bool = False
     """A server confirms one patron at a time, from the number that they give."""
+    asks_server: bool = False
+    """Its directory costs a call, so a barcode that is an item's is not tried as a card."""
     needs_last_name: bool = False
     """A number alone does not identify a patron."""
     id_kinds: frozenset[IdKind] = frozenset()

@@ -25,6 +25,10 @@ class ServerFault(DeskError):
     """The server answers others, but failed on this one request. This is no outage."""
 
 
+class NotPermitted(DeskError):
+    """The account lacks a permission for this one thing. This is no outage, nor "not found"."""
+
+
 class Unreachable(DeskError):
     """A service gave no usable answer. This never means "not found"."""
 

@@ -49,6 +49,20 @@ class ItemFinder(Protocol):
         """As `Catalog.find` by barcode, but each title has only the items with one of these."""
 
 
+class Meter(Protocol):
+    """A system that counts calls against a daily allowance."""
+
+    calls_for_a_scan: int
+    calls_a_second: float
+
+    @property
+    def remaining(self) -> int | None:
+        """As it was last heard. This does no I/O."""
+
+    def read(self) -> None:
+        """Brings `remaining` up to date."""
+
+
 class UnionCatalog(Protocol):
     name: str
 

@@ -7,7 +7,7 @@ from typing import Protocol
 
 from libdesk.model.capabilities import LoanCapabilities
 from libdesk.model.catalog.records import Title
-from libdesk.model.circulation.accounts import Account, AccountSummary, Loan, Renewal, Transit
+from libdesk.model.circulation.accounts import Account, Loan, Renewal, Transit
 from libdesk.model.circulation.actions import Action, Stamp
 from libdesk.model.circulation.events import Event
 from libdesk.model.circulation.patrons import Patron
@@ -21,6 +21,11 @@ class Renewals(Protocol):
     def can(self) -> LoanCapabilities: ...
 
     def renew(self, patron: Patron, loans: Sequence[Loan]) -> list[Renewal]: ...
+
+
+class RenewalOverrides(Protocol):
+    def renew_anyway(self, patron: Patron, loans: Sequence[Loan], due: date) -> list[Renewal]:
+        """Past each reason that `may_override`. `due` is for a loan that its rules give none."""
 
 
 class Circulation(Protocol):
@@ -51,8 +56,6 @@ class ItemServer(Protocol):
 
 class AccountServer(Protocol):
     """What a server that keeps the patrons' accounts does besides lending."""
-
-    def summary(self, patron: Patron) -> AccountSummary: ...
 
     def renew_for_fee(self, patron: Patron, loans: Sequence[Loan]) -> list[Renewal]:
         """The patron has agreed to what it costs."""

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Protocol
 
 from libdesk.model.capabilities import PatronCapabilities
-from libdesk.model.circulation.accounts import Account
+from libdesk.model.circulation.accounts import Account, AccountSummary
 from libdesk.model.circulation.patron_editing import ExpiredPatron
 from libdesk.model.circulation.patron_search import FoundPatrons
 from libdesk.model.circulation.patrons import Credentials, Patron, ReplacedCard
@@ -63,3 +63,8 @@ class PatronServer(Protocol):
     def identify(self, credentials: Credentials) -> Patron: ...
 
     def account(self, patron: Patron) -> Account: ...
+
+
+class Summaries(Protocol):
+    def summary(self, patron: Patron) -> AccountSummary:
+        """For a card's verdict, so with as few calls as will do. The patron has every block."""

@@ -25,8 +25,8 @@ class Requests(Protocol):
     def can(self) -> RequestCapabilities:
         """Does no I/O. It may change once the server has said what it can do."""
 
-    def options(self, patron: Patron | None, title_id: str) -> RequestOptions:
-        """`title_id` is empty for a book that could not be looked up."""
+    def options(self, patron: Patron | None, title_id: str, item_id: str = "") -> RequestOptions:
+        """`title_id` is empty for a book that could not be looked up, `item_id` for any item."""
 
     def pickups_at(self, patron: Patron, library: str) -> list[Choice]: ...
 
@@ -44,6 +44,9 @@ class RequestLists(Protocol):
     can: PullingCapabilities
 
     def requests(self, patron: Patron | None = None) -> list[Request]: ...
+
+    def set_aside(self) -> list[Request]:
+        """At least those whose item is on the hold shelf, or on its way there."""
 
     def to_pull(self) -> list[Request]:
         """Each with the item to fetch. No item is listed twice."""

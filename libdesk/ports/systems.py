@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from datetime import date, datetime, tzinfo
 from typing import TYPE_CHECKING, Protocol
 
-from .catalog import Catalog, UnionCatalog
+from libdesk.model.forms import Choice
+
+from .catalog import Catalog, ItemFinder, Meter, UnionCatalog
 from .checks import Checked
-from .loans import AccountServer, Circulation, ItemServer, LoanStore, Renewals
-from .patrons import PatronEditor, PatronRegister, Patrons, PatronServer
+from .loans import AccountServer, Circulation, ItemServer, LoanStore, RenewalOverrides, Renewals
+from .patrons import PatronEditor, PatronRegister, Patrons, PatronServer, Summaries
 from .places import Directory
 from .requests import Fulfilment, RequestLists, Requests
 from .workstation import Cache, Preferences
@@ -18,6 +20,14 @@ from .workstation import Cache, Preferences
 if TYPE_CHECKING:
     from .eshelf import EShelf
     from .holdings import HoldingEditor
+
+
+class SettingChoices(Protocol):
+    def choices(self, key: str) -> list[Choice]:
+        """What the server offers for one of its section's `listed` settings.
+
+        Of those settings, only the ones before this one can be relied on.
+        """
 
 
 class Closable(Protocol):
@@ -54,8 +64,10 @@ class CirculationPorts:
     patron_server: PatronServer | None = None
     cards: PatronServer | None = None
     """A server that knows a patron by the card alone, so it can tell a card from a book."""
+    summaries: Summaries | None = None
     loans: Circulation | None = None
     renewals: Renewals | None = None
+    renewal_overrides: RenewalOverrides | None = None
     account_server: AccountServer | None = None
     items: ItemServer | None = None
     loan_store: LoanStore | None = None
@@ -74,6 +86,10 @@ class Ports:
     """All that one system offers."""
 
     catalog: Catalog | None = None
+    item_finder: ItemFinder | None = None
+    """For a catalogue whose whole titles are slow to read. Scans then use this."""
+    meter: Meter | None = None
+    setting_choices: SettingChoices | None = None
     circulation: CirculationPorts | None = None
     holdings: HoldingEditor | None = None
     holding_history: str = ""

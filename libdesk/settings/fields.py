@@ -62,6 +62,8 @@ class Setting:
     """The columns of a setting that is a table."""
     takes_number: bool = False
     """It is text, but is often a number, which need not be quoted."""
+    is_listed: bool = False
+    """The server can list its values."""
     may_be_empty: bool = False
     """Empty text is a choice of its own, and does not mean the default."""
 

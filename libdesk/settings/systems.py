@@ -50,8 +50,63 @@ def catalogs() -> Options:
     return {LOCAL: "The local library", **outside}
 
 
+def _check_plain(key: str, value: str) -> None:
+    """It goes into a header."""
+    if not re.fullmatch(r"[!-~]+", value):
+        raise SettingError("must hold no space or accent. Copy it again.", key)
+
+
 def with_secrets() -> list[str]:
     return [name for kind in SYSTEMS.values() for name in kind.secrets]
+
+
+@system(
+    "koha",
+    "Koha",
+    "The whole desk on Koha's REST API. Returns need [sip2] beside it.",
+    secret="Client secret",
+    is_catalog=True,
+)
+@dataclass(frozen=True, slots=True, kw_only=True)
+class KohaSettings:
+    url: str = setting("Address", "https://staff.example.edu, without /api/v1")
+    client_id: str = setting("Client id", "Of an API key")
+    library: str = setting("Library", "This desk's, by its code", takes_number=True, is_listed=True)
+
+    def __post_init__(self) -> None:
+        check_url("url", self.url)
+        _check_plain("library", self.library)
+
+
+@system("folio", "FOLIO", "The whole desk on FOLIO.", secret="Password", is_catalog=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
+class FolioSettings:
+    url: str = setting("Address", "https://okapi.example.edu: the gateway, not the staff site")
+    tenant: str = setting("Tenant")
+    user: str = setting("User")
+    service_point: str = setting(
+        "Service point", "This desk's, by its code or id", takes_number=True, is_listed=True
+    )
+
+    def __post_init__(self) -> None:
+        check_url("url", self.url)
+        _check_plain("tenant", self.tenant)
+
+
+@system("alma", "Alma", "The whole desk on Alma's REST API.", secret="API key", is_catalog=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
+class AlmaSettings:
+    url: str = setting("Address", "Your region's API host, without /almaws/v1")
+    library: str = setting("Library", "This desk's, by its code", takes_number=True, is_listed=True)
+    circ_desk: str = setting("Circulation desk", "By its code", takes_number=True, is_listed=True)
+    sru: str = setting(
+        "SRU address", "For searching: https://alma.example.edu/view/sru/INST", default=""
+    )
+
+    def __post_init__(self) -> None:
+        check_url("url", self.url)
+        if self.sru:
+            check_url("sru", self.sru)
 
 
 @system(

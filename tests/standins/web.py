@@ -11,6 +11,10 @@ class _Threaded(ThreadingMixIn, WSGIServer):
     daemon_threads = True
 
 
+class _Roomy(ThreadingHTTPServer):
+    request_queue_size = 64
+
+
 class _Quiet(WSGIRequestHandler):
     def log_message(self, *arguments):
         pass
@@ -50,9 +54,9 @@ class Request(BaseHTTPRequestHandler):
         pass
 
 
-def scripted(handler, tls=None):
+def scripted(handler, tls=None, handler_class=Request):
     """`handler` gets each Request. If it does not reply, the connection is just closed."""
-    server = ThreadingHTTPServer(("127.0.0.1", 0), Request)
+    server = _Roomy(("127.0.0.1", 0), handler_class)
     server.handler = handler
     if tls:
         server.socket = tls.wrap_socket(server.socket, server_side=True)

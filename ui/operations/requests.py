@@ -5,7 +5,6 @@ from datetime import date
 from functools import partial
 
 from libdesk.model.capabilities import PullingCapabilities, RequestCapabilities
-from libdesk.model.catalog.records import Title
 from libdesk.model.circulation.patrons import Patron
 from libdesk.model.circulation.reasons import RulesRefused
 from libdesk.model.circulation.requests import (
@@ -62,8 +61,8 @@ class RequestOperations(Operations):
     def looks_like_card(self, scanned: str) -> bool:
         return self._desk.patrons.looks_like_card(scanned)
 
-    def offer(self, patron: Patron | None, title: Title) -> Task[Offer]:
-        return self._read(self._desk.requesting.offer, patron, title)
+    def offer(self, patron: Patron | None, wanted: Selection) -> Task[Offer]:
+        return self._read(self._desk.requesting.offer, patron, wanted)
 
     def pickups_at(self, patron: Patron, library: str) -> Task[list[Choice]]:
         return self._read(self._desk.requesting.pickups_at, patron, library)

@@ -186,7 +186,7 @@ class RequestForm(QDialog):
         self._drop_what_was_anothers()
         self._judge()
         if book:
-            task = self._requests.offer(patron, book.title)
+            task = self._requests.offer(patron, book.narrowed())
             self._offers.wait_for(task, self._offered, self.trouble.setText)
 
     def _drop_what_was_anothers(self) -> None:
@@ -283,7 +283,8 @@ class RequestForm(QDialog):
         elif self._offer:
             fill_choices(
                 self.pickup,
-                self._offer.options.pickups or [Choice("", self._requests.can.usual_pickup)],
+                self._offer.options.pickups_for(self.kind)
+                or [Choice("", self._requests.can.usual_pickup)],
             )
 
     def _load_slots(self) -> None:

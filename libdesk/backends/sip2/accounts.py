@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
 
-from libdesk.model.circulation.accounts import Account, AccountSummary, Loan, Renewal
+from libdesk.model.circulation.accounts import Account, Loan, Renewal
 from libdesk.model.circulation.patrons import Patron
 from libdesk.model.circulation.reasons import Code, Reason, RulesRefused
 from libdesk.model.errors import DeskError, OutcomeUnknown, Refused
@@ -28,9 +28,6 @@ class Sip2Accounts:
         self._client = client
         self._patrons = patrons
         self._loans = loans
-
-    def summary(self, patron: Patron) -> AccountSummary:
-        return self._patrons.summary(patron)
 
     def renew_for_fee(self, patron: Patron, loans: Sequence[Loan]) -> list[Renewal]:
         return self._loans.renew(patron, loans, accepts_fee=True)

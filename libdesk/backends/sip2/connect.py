@@ -21,6 +21,7 @@ def connect(settings: Sip2Settings, desk: Workstation) -> Ports:
         circulation=CirculationPorts(
             patron_server=patrons,
             cards=patrons,
+            summaries=patrons,
             loans=loans,
             renewals=loans,
             account_server=Sip2Accounts(client, patrons, loans),

@@ -51,7 +51,7 @@ class Sip2Requests:
             works_offline=True,
         )
 
-    def options(self, patron: Patron | None, title_id: str) -> RequestOptions:
+    def options(self, patron: Patron | None, title_id: str, item_id: str = "") -> RequestOptions:
         self._refuse_if_no_holds()
         settings = self._client.settings
         here = {settings.location: settings.location} if settings.location else {}

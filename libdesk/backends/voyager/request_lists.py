@@ -103,6 +103,9 @@ class VoyagerRequestLists:
             lines.setdefault(request.id, []).append(request)
         return [_one_of(requests) for requests in lines.values()]
 
+    def set_aside(self) -> list[Request]:
+        return self.requests()
+
     def to_pull(self) -> list[Request]:
         lines = self._lines("1 = 1", "1 = 1", Binds())
         filled = {request.id for request, _ in lines if request.state is not State.OPEN}

@@ -40,7 +40,7 @@ class VxwsRequests:
         self._client = client
         self._settings = settings
 
-    def options(self, patron: Patron | None, title_id: str) -> RequestOptions:
+    def options(self, patron: Patron | None, title_id: str, item_id: str = "") -> RequestOptions:
         """Whatever the server will not tell, holds, recalls and call slips can still be sent."""
         settings = self._settings
         options = RequestOptions(

@@ -133,6 +133,12 @@ class RequestOptions:
     unavailable: tuple[tuple[Kind, str], ...] = ()
     lenders: tuple[Choice, ...] = ()
     """The `libraries` other than this one."""
+    pickups_by_kind: tuple[tuple[Kind, frozenset[str]], ...] = ()
+    """The ids of those `pickups` that a kind allows, where it does not allow all."""
+
+    def pickups_for(self, kind: Kind | None) -> tuple[Choice, ...]:
+        allowed = next((ids for each, ids in self.pickups_by_kind if each is kind), None)
+        return tuple(place for place in self.pickups if allowed is None or place.id in allowed)
 
 
 @dataclass(frozen=True, slots=True)

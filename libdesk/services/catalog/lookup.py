@@ -50,6 +50,12 @@ class Lookup:
         located_items = (c for t in titles for c in t.located_items() if c.item.id == wanted)
         return Match(by, titles, tuple(located_items) if by is By.ITEM else ())
 
+    def whole(self, title_ids: Sequence[str], item_id: str = "") -> Match:
+        """These titles as they are now, with that item."""
+        titles = tuple(self._catalog.find(By.BIB, title_ids))
+        located_items = (c for t in titles for c in t.located_items() if c.item.id == item_id)
+        return Match(By.BIB, titles, tuple(located_items))
+
     def item(self, scanned: str) -> LocatedItem:
         """The one item with this barcode. Raises Refused, which says why there is no such one."""
         match = self.find(scanned)
@@ -131,6 +137,21 @@ class Lookup:
 
     def _match(self, forms: Sequence[str]) -> Match:
         return _best(forms, _items_of(self._catalog.find(By.BARCODE, forms)))
+
+
+class QuickLookup(Lookup):
+    """For scans, where a title's other items would keep the verdict waiting."""
+
+    def __init__(self, catalog: Catalog, item_prefix: str, finder: ItemFinder) -> None:
+        super().__init__(catalog, item_prefix)
+        self._labelled = finder.labelled
+
+    def batch(self) -> Lookup:
+        return self
+
+    def _match(self, forms: Sequence[str]) -> Match:
+        match = _best(forms, _items_of(self._labelled(forms)))
+        return replace(match, lacks_tree=bool(match.titles))
 
 
 class _ExactBatch(Lookup):

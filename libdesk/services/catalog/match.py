@@ -53,6 +53,8 @@ class Match:
     """The barcode that matched, as the catalogue writes it."""
     near_misses: tuple[NearMiss, ...] = ()
     """Only where no item was found."""
+    lacks_tree: bool = False
+    """Its titles have only the items that were meant. `Lookup.whole` reads the rest."""
 
     @property
     def is_surely_an_item(self) -> bool:

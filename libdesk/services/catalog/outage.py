@@ -11,7 +11,7 @@ from typing import TypeVar
 from libdesk.model.catalog.marc import MarcRecord
 from libdesk.model.catalog.records import By, Title
 from libdesk.model.errors import ServerFault, Unreachable
-from libdesk.ports.catalog import Catalog
+from libdesk.ports.catalog import Catalog, ItemFinder
 
 from .wrapped import WrappedCatalog
 
@@ -33,9 +33,12 @@ class WatchedCatalog(WrappedCatalog):
     ServerFault is an answer, so it ends one.
     """
 
-    def __init__(self, catalog: Catalog, now: Callable[[], datetime]) -> None:
+    def __init__(
+        self, catalog: Catalog, now: Callable[[], datetime], finder: ItemFinder | None = None
+    ) -> None:
         super().__init__(catalog)
         self._now = now
+        self._finder = finder
         self._resting_until = 0.0
         self.outage: Outage | None = None
 
@@ -45,12 +48,19 @@ class WatchedCatalog(WrappedCatalog):
             self._call(partial(self._catalog.find, By.BARCODE, ["0"]), rests=True)
 
     def find(self, by: By, values: Sequence[str]) -> list[Title]:
-        if (outage := self.outage) and time.monotonic() < self._resting_until:
-            raise Unreachable(outage.reason)
-        return self._call(partial(self._catalog.find, by, values), rests=True)
+        return self._look_up(partial(self._catalog.find, by, values))
+
+    def labelled(self, barcodes: Sequence[str]) -> list[Title]:
+        assert self._finder, "only a catalogue with a finder is asked for items alone"
+        return self._look_up(partial(self._finder.labelled, barcodes))
 
     def marc(self, title_id: str) -> MarcRecord | None:
         return self._call(partial(self._catalog.marc, title_id))
+
+    def _look_up(self, question: Callable[[], list[Title]]) -> list[Title]:
+        if (outage := self.outage) and time.monotonic() < self._resting_until:
+            raise Unreachable(outage.reason)
+        return self._call(question, rests=True)
 
     def _call(self, question: Callable[[], T], *, rests: bool = False) -> T:
         started = time.monotonic()

@@ -6,7 +6,7 @@ from libdesk.model.circulation.actions import Stamp
 from libdesk.model.circulation.patrons import name_key
 from libdesk.model.circulation.requests import LIVE, Request, RequestEdit, State, Worklists
 from libdesk.model.circulation.transactions import Result
-from libdesk.model.errors import BadInput, Refused, ServerFault
+from libdesk.model.errors import BadInput, NotPermitted, Refused, ServerFault
 from libdesk.model.forms import Choice
 from libdesk.ports.requests import Fulfilment, RequestLists
 
@@ -25,16 +25,24 @@ class Pulling:
 
     def pull_list(self) -> list[Request]:
         """In the order that one walks the shelves."""
-        return sorted(self._listing().to_pull(), key=Request.shelf_order)
+        if not (self._lists and self.can.has_pull_list):
+            raise Refused(NO_LISTS)
+        return sorted(self._lists.to_pull(), key=Request.shelf_order)
+
+    def with_slips(self) -> list[Request]:
+        """Every request that a slip can be printed for."""
+        return self.pull_list() + (self.everything() if self.can.list_all else [])
 
     def hold_shelf(self) -> list[Request]:
         if self._fulfilment:
             return _set_aside(self._fulfilment.set_aside())
-        return _set_aside(self.everything())
+        return _set_aside(self._listing().set_aside())
 
     def worklists(self) -> Worklists:
         if not self._fulfilment:
-            return Worklists(self.pull_list(), self.hold_shelf(), [], [])
+            return Worklists(
+                self.pull_list(), self.hold_shelf() if self.can.list_all else [], [], []
+            )
         lists = self._fulfilment.worklists()
         return lists._replace(
             to_pull=sorted(lists.to_pull, key=Request.shelf_order),
@@ -45,7 +53,7 @@ class Pulling:
     def next_for(self, located: LocatedItem) -> Request | None:
         try:
             return self._lists.next_for(located) if self._lists else None
-        except (BadInput, ServerFault):
+        except (BadInput, ServerFault, NotPermitted):
             # If the requests cannot be read, the item's status still says that someone waits.
             return None
 
@@ -79,7 +87,7 @@ class Pulling:
 
     def _listing(self) -> RequestLists:
         if not (self._lists and self.can.list_all):
-            raise Refused(NO_LISTS)
+            raise Refused(self.can.pull_list_only or NO_LISTS)
         return self._lists
 
     def _filler(self) -> Fulfilment:

@@ -27,10 +27,18 @@ from libdesk.ports.loans import LoanStore
 
 from .fulfilment import Pulling
 from .loans import NOT_FROM_HERE
+from .patrons import PatronService
 
 
 class LoanChanges:
-    def __init__(self, store: LoanStore | None, can: LoanCapabilities, pulling: Pulling) -> None:
+    def __init__(
+        self,
+        store: LoanStore | None,
+        can: LoanCapabilities,
+        pulling: Pulling,
+        patrons: PatronService,
+    ) -> None:
+        self._patrons = patrons
         self._loan_store = store
         self._can = can
         self._pulling = pulling
@@ -61,6 +69,8 @@ class LoanChanges:
         override: bool = False,
         due: date | None = None,
     ) -> list[Renewal]:
+        if override and not due and not self._can.change_loans:
+            return self._patrons.renew_anyway(patron, loans)
         wanted = [actions.Renew(loan.item_id, patron.id, override, due) for loan in loans]
         return list(map(renewal_of, loans, self._store().perform(wanted)))
 

@@ -16,6 +16,7 @@ from libdesk.model.circulation.transactions import Result, Step, Transaction
 from libdesk.model.errors import Refused
 from libdesk.model.outbox import Delivery, Fate
 from libdesk.model.scans import Scan
+from libdesk.model.text import joined
 from libdesk.ports.systems import CirculationPorts
 from libdesk.services.outbox.sender import SENT_LATER
 from libdesk.services.outbox.transactions import TransactionSender
@@ -71,6 +72,8 @@ class Circulating:
         """`located` is None for a barcode that only the server may know. Raises Refused."""
         if not (self._system and self.can.lend):
             raise Refused(NO_CIRCULATION)
+        if kind is Step.CHECK_IN and self.can.no_returns:
+            raise Refused(self.can.no_returns)
         if (scan.due or on_behalf or scan.forgives) and not self.can.change_loans:
             raise Refused(NOT_FROM_HERE)
         barcode = (located and located.item.barcode) or barcodes.bare(scan.barcode)
@@ -156,6 +159,8 @@ class Circulating:
         returned: date | None = scan.backdate
         if returned is None or returned == scan.at.date():
             return None
+        if not self.can.backdate:
+            raise Refused("This system dates a return when it gets it. Leave the date out.")
         if returned > scan.at.date():
             raise Refused("A return cannot be dated in the future. Change the date.")
         return self._policy().local(datetime.combine(returned, time(23, 59)))
@@ -168,6 +173,7 @@ class Circulating:
             reasons = entry.result.notes if entry.result else ()
             raise RulesRefused(reasons) if reasons else Refused(entry.message)
         if entry.state in (Delivery.QUEUED, Delivery.UNKNOWN):
-            message = SENT_LATER if entry.state is Delivery.QUEUED else entry.message
+            later = joined(SENT_LATER, self.can.offline_remark)
+            message = later if entry.state is Delivery.QUEUED else entry.message
             return Result(message, due=transaction.due, is_queued=True)
         return entry.result or Result(entry.message)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 from libdesk.model.capabilities import PatronCapabilities
 from libdesk.model.catalog import barcodes
@@ -17,6 +17,7 @@ from libdesk.model.circulation.requests import Request
 from libdesk.model.errors import (
     BadInput,
     DeskError,
+    NotPermitted,
     OutcomeUnknown,
     Refused,
     ServerFault,
@@ -48,7 +49,7 @@ class PatronService:
     """Patrons come from a directory, which can be searched, or from a server, or from both."""
 
     def __init__(
-        self, ports: CirculationPorts, today: Callable[[], date], card_prefix: str
+        self, ports: CirculationPorts, today: Callable[[], date], card_prefix: str, loan_days: int
     ) -> None:
         self._directory = ports.patrons
         self._register = ports.patron_register
@@ -56,6 +57,9 @@ class PatronService:
         self._server = ports.patron_server
         self._cards = ports.cards
         self._renewals = ports.renewals
+        self._overrides = ports.renewal_overrides
+        self._loan_period = timedelta(loan_days)
+        self._summaries = ports.summaries
         self._account_server = ports.account_server
         self._lists = ports.request_lists
         self._today = today
@@ -81,9 +85,13 @@ class PatronService:
 
     def _with_card(self, scanned: str, *, is_item: bool) -> list[Patron]:
         if self._directory:
+            if is_item and self.can.asks_server:
+                return []
             try:
                 return _holders(self._directory, scanned)
             except BadInput:
+                if self.can.asks_server:
+                    raise
                 # A database account with no grants on patrons can still look books up.
                 return []
         card = barcodes.bare(scanned)
@@ -162,6 +170,8 @@ class PatronService:
         return Patron("", "", who.last_name, institution_id=who.number)
 
     def confirmed(self, patron: Patron) -> Patron:
+        if not patron.id and self._directory and self.can.asks_server:
+            return self._listed(self._directory, Credentials(patron.barcode))
         if patron.id or not self._server:
             return patron
         kind = IdKind.BARCODE if patron.barcode else IdKind.INSTITUTION
@@ -183,6 +193,7 @@ class PatronService:
             if not self._server:
                 raise Refused(NO_PATRONS)
             return self._server.account(self.confirmed(patron))
+        patron = self.confirmed(patron) if self.can.asks_server else patron
         account = replace(self._directory.account(patron), requests=tuple(self.requests(patron)))
         if not self._server:
             return account
@@ -200,14 +211,15 @@ class PatronService:
 
     def summary(self, patron: Patron) -> AccountSummary | None:
         """From a server that keeps the accounts. None if there is none, or it is away."""
-        if not (self._account_server and patron.last_name):
+        if not (self._summaries and patron.last_name):
             return None
         try:
-            return self._account_server.summary(patron)
+            return self._summaries.summary(patron)
         except Unreachable:
             return None
-        except (Refused, ServerFault):
-            return AccountSummary(patron=patron, notice="Their loans and fees could not be read.")
+        except (Refused, ServerFault, NotPermitted):
+            unread = "Their loans, fees and blocks could not all be read. Look at the account."
+            return AccountSummary(patron=patron, notice=unread)
 
     def renew(
         self, patron: Patron, loans: Sequence[Loan], *, accepts_fee: bool = False
@@ -217,6 +229,14 @@ class PatronService:
             renew = self._account_server.renew_for_fee
         with _warning_of_doubt():
             return renew(self.confirmed(patron), loans) if loans else []
+
+    def renew_anyway(self, patron: Patron, loans: Sequence[Loan]) -> list[Renewal]:
+        """On a server. A loan to which its rules give no date gets this desk's usual period."""
+        if self._overrides is None:
+            raise Refused("This system lets libdesk override no renewal. Use its own client.")
+        due = self._today() + self._loan_period
+        with _warning_of_doubt():
+            return self._overrides.renew_anyway(self.confirmed(patron), loans, due)
 
     def renew_all(self, account: Account) -> list[Renewal]:
         if not (self._account_server and account.has_unnamed_loans):

@@ -168,9 +168,10 @@ class Requesting:
     def can_ask_for(self, patron: Patron) -> bool:
         return request_checks.can_ask_for(patron, self.can)
 
-    def offer(self, patron: Patron | None, title: Title) -> Offer:
+    def offer(self, patron: Patron | None, wanted: Selection) -> Offer:
+        title, item_id = wanted.title, wanted.item.id if wanted.item else ""
         try:
-            options = self._requests().options(patron, title.id)
+            options = self._requests().options(patron, title.id, item_id)
         except Unreachable:
             if not self._sender:
                 raise
@@ -197,7 +198,7 @@ class Requesting:
             holding = next((h for h in wanted.holdings if not why_unsuited(kind, [h])), None)
         item = wanted.item or next((each.item for each in wanted.title.located_items()), None)
         # Universal Borrowing is collected at another library, which has its own places.
-        pickups = () if kind is Kind.UB else offer.options.pickups
+        pickups = () if kind is Kind.UB else offer.options.pickups_for(kind)
         pickup = pickups[0] if pickups else Choice("", self.can.usual_pickup)
         return NewRequest(
             kind,
@@ -219,7 +220,7 @@ class Requesting:
             not wanted.item and (wanted.has_volumes or wanted.usual_kind() is Kind.CALLSLIP)
         ):
             return None
-        offer = self.offer(patron, wanted.title)
+        offer = self.offer(patron, wanted)
         usual = self.usual_kind(patron, wanted)
         kind = next((k for k in (usual, Kind.HOLD) if not offer.why_not(k, wanted)), None)
         if kind is None:

@@ -17,7 +17,14 @@ from time import monotonic, sleep
 
 from libdesk.model.circulation.requests import NewRequest
 from libdesk.model.circulation.transactions import Transaction
-from libdesk.model.errors import DeskError, OutcomeUnknown, Refused, ServerFault, StorageError
+from libdesk.model.errors import (
+    DeskError,
+    NotPermitted,
+    OutcomeUnknown,
+    Refused,
+    ServerFault,
+    StorageError,
+)
 from libdesk.model.outbox import Delivery, OutboxEntry, seconds_between
 from libdesk.model.text import day
 from libdesk.ports.workstation import Outbox, Runs
@@ -234,7 +241,7 @@ class Sender(ABC):
             if entry.state is Delivery.UNKNOWN:
                 return for_staff(entry, "The server will not say whether it arrived."), ""
             return replace(entry, state=Delivery.REFUSED, message=str(error)), ""
-        except ServerFault as error:
+        except (ServerFault, NotPermitted) as error:
             return _after_fault(entry, error), ""
         except DeskError as error:
             message = trouble = f"{SENT_LATER} {error}"
@@ -341,7 +348,7 @@ def _delayed(entry: OutboxEntry, trouble: str) -> OutboxEntry:
     return replace(entry, message=trouble) if entry.state is Delivery.QUEUED else entry
 
 
-def _after_fault(entry: OutboxEntry, fault: ServerFault) -> OutboxEntry:
+def _after_fault(entry: OutboxEntry, fault: DeskError) -> OutboxEntry:
     """The server answers others, so this one goes to staff and holds up no other book."""
     if entry.state is Delivery.UNKNOWN:
         return for_staff(entry, str(fault))

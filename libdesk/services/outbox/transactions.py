@@ -7,7 +7,13 @@ from datetime import datetime, timedelta
 
 from libdesk.model.catalog.records import Item
 from libdesk.model.catalog.statuses import ON_LOAN, Status
-from libdesk.model.circulation.reasons import Code, Reason, RulesRefused, asks_for_fee
+from libdesk.model.circulation.reasons import (
+    Code,
+    Reason,
+    RulesRefused,
+    asks_for_fee,
+    can_be_overridden,
+)
 from libdesk.model.circulation.requests import NewRequest
 from libdesk.model.circulation.transactions import Result, Route, Step, Transaction
 from libdesk.model.errors import DeskError, Refused
@@ -249,6 +255,9 @@ def _refused(entry: OutboxEntry, refusal: Refused) -> OutboxEntry:
     if asks_for_fee(reasons) and not entry.is_private:
         message = f"{message} Sending it again charges the fee."
         entry = replace(entry, content=replace(transaction, accepts_fee=True))
+    elif can_be_overridden(reasons) and not entry.is_private:
+        message = f"{message} Sending it again overrides that."
+        entry = replace(entry, content=replace(transaction, override=True))
     return replace(entry, state=Delivery.REFUSED, message=message, result=Result(notes=reasons))
 
 

@@ -111,14 +111,16 @@ class ScanModes:
         return replace(match, request=self.pulling.next_for(match.located_items[0]))
 
     def card_verdict(self, patrons: list[Patron], mode: Mode, today: date) -> Verdict:
-        said = verdicts.for_patrons(patrons, self.patrons.blocks(patrons[0]), mode)
-        if len(patrons) > 1 or self.circulating.is_offline:
-            return said
-        if self.circulating.can.keep_fees:
-            summary: AccountSummary | None = self.patrons.account(patrons[0]).summary
-        else:
-            summary = self.patrons.summary(patrons[0])
+        summary = self._summary(patrons[0]) if len(patrons) == 1 else None
+        # Some systems keep their blocks apart from the patron's record.
+        blocks = self.patrons.blocks(summary.patron if summary else patrons[0])
+        said = verdicts.for_patrons(patrons, blocks, mode)
         return card_verdicts.with_account(said, summary, today) if summary else said
+
+    def _summary(self, patron: Patron) -> AccountSummary | None:
+        if self.circulating.can.keep_fees:
+            return self.patrons.account(patron).summary
+        return None if self.circulating.is_offline else self.patrons.summary(patron)
 
     def _card(
         self, scan: Scan, session: PatronSession, patrons: list[Patron], *, is_item_too: bool

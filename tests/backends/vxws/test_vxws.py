@@ -5,6 +5,7 @@ import pytest
 from libdesk.backends.transport import Response
 from libdesk.backends.vxws import outcomes
 from libdesk.model.errors import OutcomeUnknown, Refused, ServerFault
+from libdesk.services.circulation.requests import Selection
 from tests.standins.vxws import DISCOVERY, document, message
 from tests.support import ADA, BJORN, EMMA, ON_LOAN
 
@@ -39,7 +40,7 @@ def test_a_site_with_no_discovery_and_no_rest(vxws, command, open_desk):
     for arguments, _ in (KINDS[0], *KINDS[2:5]):
         assert command("request", *arguments, *ADA_ASKS)[1]["outcome"] == "placed"
     desk = open_desk()
-    offer = desk.requesting.offer(None, desk.lookup.find(EMMA).titles[0])
+    offer = desk.requesting.offer(None, Selection(desk.lookup.find(EMMA).titles[0]))
     assert {kind for kind, _ in offer.options.unavailable} == {"ars", "shortloan", "ub"}
 
 

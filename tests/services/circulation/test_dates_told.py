@@ -18,7 +18,7 @@ def recalled(desk, load, set_clock):
     load("barcode,title\nB1,Tides\n", "barcode,last name\nP1,Arden\nP2,Dunn\n")
     answered(desk, Mode.CHECK_OUT, "P1", "B1")
     (patron,), wanted = desk.patrons.with_card("P2"), Selection.of(desk.lookup.find("B1"))
-    offer = desk.requesting.offer(patron, wanted.title)
+    offer = desk.requesting.offer(patron, wanted)
     recall = desk.requesting.draft(Kind.RECALL, patron, wanted, offer)
     desk.requesting.accept(replace(recall, needed_by=date(2027, 3, 3)))
     set_clock("2027-03-05T10:00")

@@ -256,7 +256,7 @@ def test_random_days_at_the_desk(sample, monkeypatch, seed):
                     rng.choice([Kind.HOLD, Kind.RECALL, Kind.HOLD]),
                     patron,
                     wanted,
-                    sample.requesting.offer(patron, wanted.title),
+                    sample.requesting.offer(patron, wanted),
                 )
                 happened[action, sample.requesting.accept(order).state] += 1
             elif action == "cancel" and (own := sample.patrons.requests(patron)):

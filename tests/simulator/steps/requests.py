@@ -26,7 +26,7 @@ def place(kind, world, station):
     wanted = Selection.of(desk.lookup.find(barcode))
     if kind is not Kind.CALLSLIP and world.chance(0.5):
         wanted = Selection(wanted.title)
-    new = desk.requesting.draft(kind, patron, wanted, desk.requesting.offer(patron, wanted.title))
+    new = desk.requesting.draft(kind, patron, wanted, desk.requesting.offer(patron, wanted))
     if volume and not wanted.item:
         new = replace(new, enumeration=world.random.choice(["v.", "Vol. "]) + str(volume))
     if world.chance(0.7):

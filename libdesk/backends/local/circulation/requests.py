@@ -53,7 +53,7 @@ class LocalRequests:
         self._road = road
         self._lists = lists
 
-    def options(self, patron: Patron | None, title_id: str) -> RequestOptions:
+    def options(self, patron: Patron | None, title_id: str, item_id: str = "") -> RequestOptions:
         return replace(self._lists.places(), unavailable=_NOT_HERE)
 
     def pickups_at(self, patron: Patron, library: str) -> list[Choice]:

@@ -1,0 +1,104 @@
+"""Koha, FOLIO and Alma have no key for a write. Whatever is cut or killed, it is made once."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from libdesk.model.scans import Mode
+from libdesk.services.circulation.requests import Selection
+from tests.services.outbox.support import faulty, outbox
+from tests.standins import rest_library as stock
+from tests.support import answered
+
+LEND = ("checkout", "--patron", stock.ADA, stock.SHELVED)
+RETURN = ("checkin", stock.LENT)
+HOLD = ("request", "hold", "--patron", stock.ADA, "--item", stock.LENT)
+WRITES = pytest.mark.parametrize(
+    ("arguments", "write"), [(LEND, "lend"), (RETURN, "return"), (HOLD, "place")]
+)
+
+
+@pytest.fixture
+def later(monkeypatch):
+    """Lets the time pass that a slow server is given."""
+    clock = "libdesk.services.outbox.sender.monotonic"
+    return lambda: monkeypatch.setattr(clock, lambda: time.monotonic() + 60)
+
+
+@WRITES
+def test_an_answer_lost_after_the_server_acted(ils, command, later, arguments, write):
+    ils.cut = "after"
+    command(*arguments)
+    later()
+    assert {state for state, _ in outbox(command)} <= {"flagged"}
+    assert ils.writes == [write]
+
+
+@WRITES
+def test_a_write_lost_before_the_server_acted(ils, command, later, arguments, write):
+    ils.cut = "before"
+    assert command(*arguments)[0] == 3
+    outbox(command)
+    assert ils.writes == []
+    later()
+    assert {state for state, _ in outbox(command)} <= {"placed", "flagged"}
+    outbox(command)
+    assert ils.writes == [write]
+
+
+@pytest.mark.parametrize("cut", ["before", "after"])
+def test_a_renewal_or_cancellation_is_never_sent_again(ils, command, cut):
+    (listed, *_) = command("requests", "--patron", stock.ZOE)[1]["requests"]
+    statuses = []
+    for arguments in (
+        ("renew", "--patron", stock.LONGER_CARD, stock.LENT),
+        ("cancel", listed["id"], "--patron", stock.ZOE),
+    ):
+        ils.cut = cut
+        statuses.append(command(*arguments)[0])
+    done = (["renew", "cancel"], [0, 0]) if cut == "after" else ([], [3, 3])
+    assert (ils.writes, statuses) == done
+
+
+@pytest.mark.parametrize("step", range(6))
+@pytest.mark.parametrize(("arguments", "write"), [(LEND, "lend"), (HOLD, "place")])
+def test_a_kill_at_any_step(ils, command, later, arguments, write, step):
+    faulty("kill", step, *arguments)
+    later()
+    outbox(command)
+    command(*arguments)
+    assert ils.writes == [write]
+
+
+def test_several_programs_at_once_place_one(ils, open_desk):
+    desks = [open_desk() for _ in range(4)]
+    wanted = Selection.of(desks[0].lookup.find(stock.LENT))
+    request = desks[0].requesting.usual_request(desks[0].patrons.with_card(stock.ADA)[0], wanted)
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda d: d.requesting.complete(d.requesting.accept(request)), desks))
+    assert ils.writes == ["place"]
+
+
+def test_offline_work_arrives_once_and_in_order(ils, open_desk, command):
+    ils.go_away()
+    desk = open_desk()
+    lent = answered(desk, Mode.CHECK_OUT, stock.ADA, stock.SHELVED, stock.SPARE)
+    (returned,) = answered(desk, Mode.CHECK_IN, stock.SPARE)
+    assert [each.scan.outcome for each in (*lent[1:], returned)] == ["queued"] * 3
+    assert ("Alma dates" in returned.scan.verdict.advice) == (ils.name == "alma")
+    assert command(*HOLD)[1]["outcome"] == "queued"
+    ils.come_back()
+    assert {state for state, _ in outbox(command)} == {"placed"}
+    assert outbox(command) == []
+    assert [write for write in ils.writes if write != "place"] == ["lend", "lend", "return"]
+    assert ils.writes.count("place") == 1
+    assert ils.copies[stock.SHELVED].borrower.card == stock.ADA
+    assert ils.copies[stock.SPARE].borrower is None
+
+
+def test_an_offline_loan_that_is_refused_waits_for_staff(ils, command):
+    ils.go_away()
+    command("checkout", "--patron", stock.BARRED, stock.SHELVED)
+    ils.come_back()
+    assert (outbox(command), ils.writes) == ([("refused", True)], [])

@@ -79,8 +79,7 @@ def _event_data(event: Event) -> dict[str, Any]:
 
 def _review(context: Context) -> Reply:
     desk, args = context.desk(), context.args
-    replayer = desk.scanning.replayer()
-    settled = [replayer.answer(scan).scan for scan in desk.leftovers.scans()]
+    settled = context.replayed()
     scans = desk.scanning.undecided()
     if args.do or args.dismiss:
         return _decide(context, scans)

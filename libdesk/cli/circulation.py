@@ -125,9 +125,9 @@ def _undo(context: Context) -> Reply:
 
 def _inventory(context: Context) -> Reply:
     desk, args = context.desk(), context.args
-    report = desk.shelves.report(
-        desk.scanning.read_file(args.file) if args.file else desk.shelves.session()
-    )
+    scanned = desk.scanning.read_file(args.file) if args.file else desk.shelves.session()
+    context.tell_cost(len(set(scanned)))
+    report = desk.shelves.report(scanned)
     if report.notice:
         warn(report.notice)
     if args.export:

@@ -117,6 +117,7 @@ class Context:
     def answers(self, scans: Sequence[Scan], meant: Meant | None = None) -> list[Answer]:
         """Stores and answers them. Those that an interruption cuts off are never done."""
         scanning, answers = self.desk().scanning, list[Answer]()
+        self.tell_cost(len(scans))
         stored = scanning.store(scans)
         for scan in stored:
             if self.is_interrupted:
@@ -125,6 +126,16 @@ class Context:
         if rest := stored[len(answers) :]:
             warn(f"Interrupted after {len(answers):,} of {len(stored):,}. The rest were not done.")
         return answers + scanning.give_up(rest, STOPPED)
+
+    def replayed(self) -> list[Scan]:
+        """Settles the scans that ended programs left. An interruption leaves the rest waiting."""
+        replayer, left = self.desk().scanning.replayer(), self.desk().leftovers.scans()
+        return [replayer.answer(scan).scan for scan in left if not self.is_interrupted]
+
+    def tell_cost(self, barcodes: int) -> None:
+        """Raises Refused if they would take more calls than the system has left."""
+        if cost := self.desk().quota.cost(barcodes):
+            warn(cost)
 
     def tidy(self) -> None:
         """What fails here is left for the next run."""

@@ -31,9 +31,7 @@ def _scan(context: Context) -> Reply:
         values += scanning.read_file(context.args.file)
     if not values and not context.args.pending:
         raise BadInput("Give one or more barcodes, or --file with a list of them.")
-    left = context.desk().leftovers.scans() if context.args.pending else []
-    replayer = scanning.replayer()
-    scans = [replayer.answer(scan).scan for scan in left]
+    scans = context.replayed() if context.args.pending else []
     new = scanning.arrived(values, Mode.FILL if context.args.fill else Mode.LOOK_UP)
     answers = context.answers(new)
     scans += [answer.scan for answer in answers]

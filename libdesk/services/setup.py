@@ -23,6 +23,8 @@ from .setup_form import known, sections
 _RULE_KEYS = tuple(part.name for part in fields(Rule))
 _RULE_NUMBERS = [part.name for part in fields(Rule) if part.type in (int, int | None)]
 _LOCK_WAIT_SECONDS = 15
+NOT_CHOSEN_YET = "-"
+"""Stands for a required setting while the server is asked what it can be."""
 Changes = Mapping[str, Values | None]
 """The settings to change in each section. None removes a section; no rows reset a setting."""
 

@@ -24,6 +24,8 @@ class Section:
     """It can be chosen as the catalogue."""
     secrets: Mapping[str, str] = field(default_factory=dict)
     """What each is called, by its name."""
+    listed: tuple[str, ...] = ()
+    """The settings whose values its server can list, in the order that they are chosen."""
 
 
 class Complaint(NamedTuple):
@@ -44,6 +46,7 @@ def sections() -> list[Section]:
             is_system=name in SYSTEMS,
             is_catalog=kind.is_catalog,
             secrets=kind.secrets,
+listed=tuple(key for key, setting in kind.settings.items() if setting.is_listed),
         )
         for name, kind in kinds().items()
     ]

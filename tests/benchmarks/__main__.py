@@ -29,6 +29,7 @@ PARTS = {
     "stall": window.stalling,
     "memory": window.growing,
     "voyager": servers.voyager,
+    "rest": servers.rest_systems,
     "serve": servers.serving,
 }
 TOOLS = {

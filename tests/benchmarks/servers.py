@@ -1,4 +1,4 @@
-"""Voyager over a slow link, and `libdesk serve` under load."""
+"""Voyager, Koha, FOLIO and Alma over a slow link, and `libdesk serve` under load."""
 
 import os
 import re
@@ -12,10 +12,12 @@ from libdesk.desk import Desk
 from libdesk.model.catalog.records import Barcode, Item
 from tests.benchmarks import corpus
 from tests.benchmarks.bench import LIBDESK, at, listening
+from tests.standins import alma, folio, koha
+from tests.standins import rest_library as stock
 from tests.standins import voyager as oracle
 from tests.standins import voyager_data
 from tests.standins.relay import Relay
-from tests.support import BOUND_WITH, ON_LOAN, ON_SHELF
+from tests.support import BOUND_WITH, ON_LOAN, ON_SHELF, items
 
 CONSTANT = """
 import sys, waitress
@@ -53,6 +55,46 @@ def voyager(bench):
     said = f"{min(trips)} to {max(trips)} round trips"
     beside = f"one item: {times[0]:.0f} ms; 2,967 items: {times[-1]:.0f} ms"
     bench.report("Voyager scan, 20 ms added to each round trip", said, beside, "5", max(trips) <= 5)
+
+
+def rest_systems(bench):
+    for kind in (koha.StandIn, folio.StandIn, alma.StandIn):
+        server = kind()
+        serial = server.add_work("A long serial")
+        for number in range(3000):
+            server.add_copy(f"77{number:04}", serial, "AP2 .S4", volume=f"v.{number}")
+        secrets = {f"LIBDESK_{name.upper()}_SECRET": server.SECRET for name in (kind.name, "sip2")}
+        os.environ.update(at(home := bench.fresh(kind.name), **secrets))
+        with server.running() as port:
+            (home / "config.toml").write_text(server.settings(port))
+            with closing(Desk()) as desk:
+                # Logs in, and reads the lists of codes.
+                _scan_and_tree(desk, server, stock.SHELVED)
+                server.delay = 0.05
+                costs = [_scan_and_tree(desk, server, code) for code in (stock.WANTED, "771500")]
+        for at_, what, target in ((0, "verdict", 2), (1, "whole tree", 4)):
+            (trips, few), (most_trips, many) = (each[at_] for each in costs)
+            bench.report(
+                f"{desk.catalog.name}: a scan's {what}, 50 ms added to each round trip",
+                f"{trips} round trips for one item, {most_trips} for 3,000",
+                f"{few:.0f} ms and {many:.0f} ms",
+                str(target),
+                max(trips, most_trips) <= target,
+            )
+
+
+def _scan_and_tree(desk, server, barcode):
+    """The round trips and milliseconds until the verdict, and until the whole tree."""
+    # So that a system's pace has recovered from the scan before.
+    time.sleep(1.5)
+    server.calls.clear()
+    started = time.perf_counter()
+    match = desk.scanning.answer(*desk.scanning.arrived([barcode])).match
+    verdict = server.round_trips(), 1000 * (time.perf_counter() - started)
+    (title,) = desk.lookup.whole([match.titles[0].id]).titles
+    work = server.copies[barcode].work
+    assert len(items(title)) == sum(copy.work is work for copy in server.copies.values())
+    return verdict, (server.round_trips(), 1000 * (time.perf_counter() - started))
 
 
 def serving(bench):

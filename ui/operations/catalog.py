@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from libdesk.model.capabilities import CatalogCapabilities
@@ -42,6 +43,21 @@ class CatalogOperations(Operations):
 
     def find(self, value: str, by: By | None = None) -> Task[Match]:
         return self._read(self._desk.lookup.find, value, by)
+
+    def whole(self, title_ids: Sequence[str]) -> Task[Match]:
+        return self._read(self._desk.lookup.whole, title_ids)
+
+    @property
+    def reads_trees_late(self) -> bool:
+        return self._desk.quick_lookup.leaves_out_trees
+
+    @property
+    def is_metered(self) -> bool:
+        return self._desk.quota.is_metered
+
+    @property
+    def quota_words(self) -> str:
+        return self._desk.quota.words
 
     def marc(self, title_id: str) -> Task[MarcRecord | None]:
         return self._read(self._desk.lookup.marc, title_id)

@@ -52,6 +52,15 @@ class RequestOperations(Operations):
         return self._desk.outbox.is_in_use
 
     @property
+    def is_catalog_a_server(self) -> bool:
+        return self._desk.catalog.can.searches_on_server
+
+    @property
+    def is_metered(self) -> bool:
+        """Its lists cost calls of an allowance, so they are read only when staff ask."""
+        return self._desk.quota.is_metered
+
+    @property
     def is_catalog_away(self) -> bool:
         return self._desk.catalog.outage is not None
 

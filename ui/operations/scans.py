@@ -52,6 +52,11 @@ class ScanOperations(Operations):
         arrived = self._desk.scanning.arrived
         return partial(arrived, mode=mode, backdate=backdate, due=due, forgives=forgives)
 
+    def cost(self, barcodes: int) -> Task[str] | None:
+        """What so many look-ups take of an allowance. None if that is not worth telling."""
+        quota = self._desk.quota
+        return self._read(quota.cost, barcodes) if quota.is_worth_telling(barcodes) else None
+
     def read_file(self, path: Path, stamp: Stamper) -> Task[list[Scan]]:
         scanning = self._desk.scanning
         return self._run(Lane.BATCH, lambda: stamp(scanning.read_file(path)))

@@ -1,13 +1,15 @@
 """Settings, passwords, and the window's own layout."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from functools import partial
+from typing import TypeVar
 
 from libdesk import secrets
 from libdesk.desk import Desk
 from libdesk.model.checks import Check
 from libdesk.model.errors import BadInput
+from libdesk.model.forms import Choice
 from libdesk.model.merging import Conflict
 from libdesk.model.text import joined
 from libdesk.services import setup
@@ -18,6 +20,7 @@ from .lanes import Lane
 from .open_desk import Operations
 from .task import Task
 
+T = TypeVar("T")
 _LAYOUT = "window"
 
 
@@ -42,20 +45,13 @@ class SettingsOperations(Operations):
         self, section: str, changes: setup.Changes, passwords: Mapping[str, str]
     ) -> Task[list[Check]]:
         """Nothing is saved."""
-        path = self._desk.folders.settings_file
+        return self._on_trial(changes, passwords, lambda desk: list(desk.checks(section)))
 
-        def secret(name: str) -> str:
-            return passwords.get(name) or secrets.get(name)
-
-        def work() -> list[Check]:
-            try:
-                tried = setup.preview(path, changes)[0]
-            except BadInput as error:
-                raise BadInput(locate(error).words) from None
-            with closing(Desk(settings=tried, secret=secret)) as desk:
-                return list(desk.checks(section))
-
-        return self._read(work)
+    def choices(
+        self, section: str, key: str, changes: setup.Changes, passwords: Mapping[str, str]
+    ) -> Task[list[Choice]]:
+        """What the server offers for a setting. Nothing is saved."""
+        return self._on_trial(changes, passwords, lambda desk: desk.setting_choices(section, key))
 
     def password_state(self, section: str) -> Task[tuple[bool, bool]]:
         """Whether there is a password already, and whether there is a keyring."""
@@ -75,6 +71,24 @@ class SettingsOperations(Operations):
 
     def remember_layout(self, text: str) -> None:
         self._run(Lane.STORE, partial(self._desk.journal.remember, _LAYOUT, text))
+
+    def _on_trial(
+        self, changes: setup.Changes, passwords: Mapping[str, str], ask: Callable[[Desk], T]
+    ) -> Task[T]:
+        path = self._desk.folders.settings_file
+
+        def secret(name: str) -> str:
+            return passwords.get(name) or secrets.get(name)
+
+        def work() -> T:
+            try:
+                tried = setup.preview(path, changes)[0]
+            except BadInput as error:
+                raise BadInput(locate(error).words) from None
+            with closing(Desk(settings=tried, secret=secret)) as desk:
+                return ask(desk)
+
+        return self._read(work)
 
 
 def _keep(passwords: Mapping[str, str]) -> str:

@@ -111,6 +111,15 @@ class RecordTree(QTreeWidget):
         self.blockSignals(False)
         self.picked.emit()
 
+    def remark(self, words: str) -> None:
+        """A line under the titles, which lasts until others are shown."""
+        last = self.topLevelItem(self.topLevelItemCount() - 1)
+        if last is None or isinstance(last, _Branch):
+            last = QTreeWidgetItem(self)
+            last.setFlags(Qt.ItemFlag.NoItemFlags)
+            last.setFirstColumnSpanned(True)
+        last.setText(0, words)
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._widths.share_out(event.size().width())

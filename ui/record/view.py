@@ -26,6 +26,8 @@ from .text import marc_lines, sections
 from .tree import RecordTree
 
 _SHELF_COLUMNS = {"Call number": 36, "Title": 42, "Status": 26}
+# In a run of scans only the last book's tree is read.
+_TREE_WAITS_MS = 100
 
 
 class RecordView(QWidget):
@@ -57,11 +59,16 @@ class RecordView(QWidget):
             pane.setAccessibleName(name.replace("&", ""))
             self.tabs.addTab(pane, name)
         self.tabs.setTabVisible(self.tabs.indexOf(self.history), catalog.has_history)
+        self.tabs.setTabVisible(self.tabs.indexOf(self._shelf_pane), catalog.can.browses_shelf)
         self.setLayout(column(splitter(Qt.Orientation.Horizontal, (self.tree, 5), (self.tabs, 4))))
         self._marc_of: Title | None = None
         self._shelf_of = ""
         self._is_stale = False
         """Something was lent or requested while it was out of sight."""
+        self._partial_ids: list[str] = []
+        """The titles shown, while they have only the scanned item."""
+        self._rest = QTimer(self, singleShot=True, interval=_TREE_WAITS_MS)
+        self._rest.timeout.connect(self._reload_if_seen)
         staff.loans.operations.changed.connect(self._note_change)
         self.request = button(workspace.keyed("Request…", "request"), self.open_request)
         self.item_menu = ItemMenu(workspace, staff)
@@ -85,25 +92,32 @@ class RecordView(QWidget):
         self, titles: Sequence[Title], located_items: Sequence[LocatedItem] = ()
     ) -> None:
         self._titles.cancel()
-        self._shelf_of, self._is_stale = "", False
+        self._rest.stop()
+        self._shelf_of, self._is_stale, self._partial_ids = "", False, []
         self.tree.show_titles(titles, located_items)
+
+    def show_match(self, match: Match) -> None:
+        """What a scan left out of its titles is read once somebody can see it."""
+        self.show_titles(match.titles, match.located_items)
+        if match.lacks_tree:
+            self._partial_ids = [title.id for title in match.titles]
+            self.tree.remark("Reading its other items…")
+            self._rest.start()
 
     def reload(self) -> None:
         """The same selection, with its statuses as they are now."""
         self._is_stale = False
         if (node := self.tree.node) is None:
             return
-
-        def show(match: Match) -> None:
-            if match.titles:
-                self.tree.show_titles(
-                    match.titles,
-                    match.located_items,
-                    node.holding.id if node.holding and not node.item else "",
-                )
-
-        value, by = (node.item.id, By.ITEM) if node.item else (node.title.id, By.BIB)
-        self._titles.wait_for(self._catalog.find(value, by), show, ignore)
+        if self._partial_ids:
+            task = self._catalog.whole(self._partial_ids)
+            self._titles.wait_for(task, self._show_in_place, self._say_partial)
+        elif node.item and not self._catalog.reads_trees_late:
+            task = self._catalog.find(node.item.id, By.ITEM)
+            self._titles.wait_for(task, self._show_in_place, ignore)
+        else:
+            task = self._catalog.find(node.title.id, By.BIB)
+            self._titles.wait_for(task, self._show_in_place, ignore)
 
     def open_request(self) -> None:
         self._workspace.set_book(self.tree.node)
@@ -115,8 +129,24 @@ class RecordView(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         self._publish()
-        if self._is_stale:
+        if self._is_stale or self._partial_ids:
+            self._reload_if_seen()
+
+    def _reload_if_seen(self) -> None:
+        if self.isVisible() and not self._rest.isActive():
             self.reload()
+
+    def _show_in_place(self, match: Match) -> None:
+        """The selection stays, though it may have moved while the titles were read."""
+        if match.titles and (node := self.tree.node):
+            self._partial_ids = []
+            located_items = (each for title in match.titles for each in title.located_items())
+            same = [each for each in located_items if node.item and each.item.id == node.item.id]
+            holding_id = node.holding.id if node.holding and not node.item else ""
+            self.tree.show_titles(match.titles, same, holding_id)
+
+    def _say_partial(self, reason: str) -> None:
+        self.tree.remark(f"Its other items could not be read. {reason}")
 
     def _note_change(self) -> None:
         self._is_stale = not self.isVisible()

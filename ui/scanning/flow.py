@@ -55,10 +55,10 @@ class ScanFlow(QObject):
         return bool(self.rows.last and self.rows.last.is_under_way)
 
     def submit(self, values: Sequence[str]) -> None:
-        self._take(self._stamper()(values))
+        self._take_if_agreed(self._stamper()(values))
 
     def submit_file(self, path: Path) -> None:
-        self._scans.read_file(path, self._stamper()).then(self._take)
+        self._scans.read_file(path, self._stamper()).then(self._take_if_agreed)
 
     def retry(self, row: ScanRow, meant: Meant | None = None) -> None:
         self._answer_once(row, partial(self._scans.answer_again, meant=meant))
@@ -110,6 +110,14 @@ class ScanFlow(QObject):
         is_taken = terms.is_due_for_one and holder and holder.is_under_way
         due = None if is_taken else terms.due
         return self._scans.stamper(self.mode, terms.backdate, due, forgives=terms.forgives)
+
+    def _take_if_agreed(self, scans: list[Scan]) -> None:
+        """A long list may use up calls that the whole institution shares."""
+        if (task := self._scans.cost(len(scans))) is None:
+            self._take(scans)
+            return
+        answers = {"&Go ahead": partial(self._take, scans), "No": lambda: None}
+        task.then(lambda cost: self._workspace.asked.emit(self, cost, answers))
 
     def _take(self, scans: list[Scan]) -> None:
         if not scans:

@@ -50,6 +50,7 @@ from .link_watch import LinkWatch
 from .notice_bar import NoticeBar
 from .pages import RAIL_ENTRIES, Page, Pages
 from .patron_bar import PatronBar
+from .quota_sign import QuotaSign
 from .rail import Rail
 from .tab_order import move_focus
 from .upkeep import Upkeep
@@ -77,6 +78,7 @@ class Window(QMainWindow):
         self.notice = NoticeBar()
         self.patron_bar = PatronBar(workspace, subjects.patrons)
         self.source = label(muted=True)
+        self.quota = QuotaSign(subjects.catalog)
         self.outbox_sign = button("", self._open_outbox)
         self.outbox_sign.hide()
 
@@ -143,8 +145,12 @@ class Window(QMainWindow):
         return Layout(geometry, dict(table.chosen_shares), self.pages.current, is_importing)
 
     def set_mode(self, mode: Mode) -> None:
-        if mode in (Mode.CHECK_IN, Mode.CHECK_OUT) and not self._subjects.scans.can.lend:
+        can = self._subjects.scans.can
+        if mode in (Mode.CHECK_IN, Mode.CHECK_OUT) and not can.lend:
             self.notice.say(NO_CIRCULATION)
+            mode = Mode.LOOK_UP
+        elif mode is Mode.CHECK_IN and can.no_returns:
+            self.notice.say(can.no_returns)
             mode = Mode.LOOK_UP
         if mode is not Mode.CHECK_OUT:
             self._follow_up.drop_override()
@@ -230,6 +236,10 @@ class Window(QMainWindow):
         self.go_to(Page.SETTINGS)
         self.pages.settings.open(section)
 
+    def _ask_to_connect(self) -> None:
+        self.go_to(Page.SETTINGS)
+        self.pages.settings.ask_to_connect()
+
     def _list_keys(self) -> None:
         self.key_list = KeyList(self.workspace.settings.keys, self)
 
@@ -252,7 +262,7 @@ class Window(QMainWindow):
         notices = (self.link, self.upkeep.bar, self.clock, self.closing, self.notice)
         bars = (self.header, *notices, self.patron_bar)
         body = column(
-            *bars, self.pages, row(self.source, STRETCH, self.outbox_sign, keys), grow=self.pages
+            *bars, self.pages, row(self.source, self.quota, STRETCH, self.outbox_sign, keys), grow=self.pages
         )
         body.setContentsMargins(LARGE, MEDIUM, LARGE, SMALL)
         whole = row(self._rail, body, grow=body)
@@ -282,6 +292,7 @@ class Window(QMainWindow):
         self.workspace.withdrawn.connect(self.notice.withdraw)
         self.workspace.settings_wanted.connect(self._open_settings)
         self.scan_page.import_wanted.connect(partial(self.go_to, Page.IMPORT))
+        self.scan_page.connection_wanted.connect(self._ask_to_connect)
         self.workspace.edit_wanted.connect(self._edit_holding)
         self.workspace.save_wanted.connect(lambda what, title: self.saver.ask(what, title))
         self.patron_bar.went_idle.connect(self.workspace.went_idle)

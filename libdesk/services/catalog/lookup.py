@@ -20,6 +20,8 @@ _Placed = tuple[Title, Holding, Item]
 
 
 class Lookup:
+    leaves_out_trees = False
+
     def __init__(
         self, catalog: Catalog, item_prefix: str = "", items: ItemFinder | None = None
     ) -> None:
@@ -50,11 +52,9 @@ class Lookup:
         located_items = (c for t in titles for c in t.located_items() if c.item.id == wanted)
         return Match(by, titles, tuple(located_items) if by is By.ITEM else ())
 
-    def whole(self, title_ids: Sequence[str], item_id: str = "") -> Match:
-        """These titles as they are now, with that item."""
-        titles = tuple(self._catalog.find(By.BIB, title_ids))
-        located_items = (c for t in titles for c in t.located_items() if c.item.id == item_id)
-        return Match(By.BIB, titles, tuple(located_items))
+    def whole(self, title_ids: Sequence[str]) -> Match:
+        """These titles as they are now, with all their items."""
+        return Match(By.BIB, tuple(self._catalog.find(By.BIB, title_ids)))
 
     def item(self, scanned: str) -> LocatedItem:
         """The one item with this barcode. Raises Refused, which says why there is no such one."""
@@ -141,6 +141,8 @@ class Lookup:
 
 class QuickLookup(Lookup):
     """For scans, where a title's other items would keep the verdict waiting."""
+
+    leaves_out_trees = True
 
     def __init__(self, catalog: Catalog, item_prefix: str, finder: ItemFinder) -> None:
         super().__init__(catalog, item_prefix)

@@ -6,8 +6,7 @@ from libdesk.model.errors import DeskError, Refused
 from libdesk.model.text import counted, joined
 from libdesk.ports.catalog import Meter
 
-WORTH_TELLING = 100
-"""A list of fewer barcodes is just looked up."""
+_LONG_LIST = 100
 
 
 class Quota:
@@ -25,9 +24,12 @@ class Quota:
         left = self._meter.remaining if self._meter else None
         return "" if left is None else f"{counted(left, 'call')} to {self._system} left today."
 
+    def is_worth_telling(self, barcodes: int) -> bool:
+        return self.is_metered and barcodes >= _LONG_LIST
+
     def cost(self, barcodes: int) -> str:
         """Empty if it is not worth telling. Raises Refused if it is more than is left."""
-        if self._meter is None or barcodes < WORTH_TELLING:
+        if self._meter is None or not self.is_worth_telling(barcodes):
             return ""
         with suppress(DeskError):
             self._meter.read()

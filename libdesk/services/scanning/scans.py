@@ -150,7 +150,8 @@ class Scanning:
         keys = {event.action_key for events in actions for event in events}
         scans: list[Scan] = []
         with suppress(StorageError):
-            scans = [replace(scan, verdict=_UNDONE) for scan in self._journal.done_by(keys)]
+            # With no key, they no longer stand for an action that a backup could lack.
+            scans = [replace(s, verdict=_UNDONE, key="") for s in self._journal.done_by(keys)]
             self._journal.update(*scans)
         return Undone(what_was_undone(actions), tuple(scans))
 
@@ -162,7 +163,7 @@ class Scanning:
         lacking = [
             replace(scan, verdict=_NOT_IN_BACKUP)
             for scan in self.listed()
-            if scan.outcome is Outcome.DONE and scan.run and scan.verdict != _UNDONE
+            if scan.outcome is Outcome.DONE and scan.run and scan.key
             if not circulating.has_answered(scan.key)
         ]
         self._journal.update(*lacking)

@@ -51,10 +51,10 @@ def test_the_tree_follows_the_verdict(ils, open_desk):
     desk = open_desk()
     quick = desk.quick_lookup.find(stock.SHELVED)
     (located,) = quick.located_items
-    whole = desk.lookup.whole([located.title.id], located.item.id)
+    whole = desk.lookup.whole([located.title.id])
     assert quick.lacks_tree and not whole.lacks_tree
     assert sorted(item.barcode for item in items(whole.titles[0])) == [stock.SHELVED, stock.SPARE]
-    (again,) = whole.located_items
+    (again,) = (x for x in whole.titles[0].located_items() if x.item.id == located.item.id)
     assert (again.holding.id, again.place, again.item.statuses) == (
         located.holding.id,
         located.place,

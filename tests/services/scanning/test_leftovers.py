@@ -223,6 +223,20 @@ def test_an_interrupted_command_says_what_it_did_and_did_not_do(
     assert (resume(desk), borrowers(desk)) == ([], {EMMA: ADA})
 
 
+@pytest.mark.parametrize("arguments", [["review"], ["scan", "--pending"]])
+def test_an_interrupted_command_leaves_the_rest_of_a_backlog(start, command, monkeypatch, arguments):
+    def interrupted(*given):
+        signal.raise_signal(signal.SIGINT)
+        return answer(*given)
+
+    answer = Scanning.answer
+    crash(start("10:00"), Mode.LOOK_UP, EMMA, ON_SHELF)
+    with monkeypatch.context() as patch:
+        patch.setattr(Scanning, "answer", interrupted)
+        assert command("--sample", *arguments)[0] == 130
+    assert resume(start("10:01")) == ["found"]
+
+
 def test_a_second_ctrl_c_stops_at_once_and_the_rest_is_never_done(start, command, monkeypatch):
     def interrupted(*arguments):
         for _ in range(2):

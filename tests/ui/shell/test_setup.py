@@ -1,3 +1,4 @@
+import tomllib
 import keyring
 import pytest
 from keyring.backend import KeyringBackend
@@ -10,6 +11,8 @@ from libdesk.model.scans import Mode
 from libdesk.settings import sections
 from libdesk_ui.shell import app
 from libdesk_ui.shell.pages import Page
+from libdesk_ui.pages.settings.connect_dialog import ConnectDialog
+from tests.standins import rest_library as stock
 from tests.standins.sip2 import Sip2
 from tests.support import EMMA, book
 
@@ -69,6 +72,45 @@ def test_a_first_run_offers_three_ways_in(start):
     window.open_page(window.scan_page)
     sample.click()
     assert window.scan_page.examples.isVisible()
+
+
+def test_connecting_offers_the_servers_own_places(start, ils, home, settle, qtbot, monkeypatch):
+    given = tomllib.loads(ils.config)[ils.name]
+    (home / "config.toml").unlink()
+    monkeypatch.delenv(secrets.variable(ils.name))
+    window = (program := start()).window
+    window.scan_page.ways_in[2].click()
+    dialog = window.findChild(ConnectDialog)
+    dialog.system.setCurrentIndex(dialog.system.findData(ils.name))
+    form = dialog.chosen
+    type_in(form, **{name: given.get(name, "") for name in form.fields.fields})
+    for password, is_listed in (("wrong1234", False), (ils.SECRET, True)):
+        form.password.setText(password)
+        dialog.confirm.click()
+        assert settle(window) and form.is_complete == is_listed
+        assert bool(dialog.trouble.text()) != is_listed
+    places = next(iter(form.lists.values()))
+    places.setCurrentIndex(places.findText("Main Library"))
+    places.activated.emit(places.currentIndex())
+    ils.forbidden = {"patrons"}
+    settle(window)
+    dialog.confirm.click()
+    assert settle(window) and "permission" in dialog.trouble.text()
+    assert not (home / "config.toml").exists()
+    dialog.confirm.click()
+    qtbot.waitUntil(lambda: program.window is not window)
+    desk = settle(program.window).desk
+    assert desk.lookup.find(stock.SHELVED).titles and desk.circulating.can.lend
+    assert ils.SECRET not in (home / "config.toml").read_text()
+
+
+def test_connecting_to_another_system_opens_its_section(start):
+    window = start().window
+    window.scan_page.ways_in[2].click()
+    dialog = window.findChild(ConnectDialog)
+    dialog.system.setCurrentIndex(dialog.system.findData("sip2"))
+    dialog.confirm.click()
+    assert window.pages.settings.section == "sip2"
 
 
 @pytest.mark.parametrize("has_keyring", [True, False])

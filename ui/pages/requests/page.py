@@ -15,7 +15,7 @@ from ...circulation.staff_actions import StaffActions
 from ...operations.task import Latest
 from ...operations.workspace import Workspace
 from ...printing.printer import Printing
-from ...widgets.basic import button, panel, row
+from ...widgets.basic import button, hide_unless, panel, row
 from .list_tab import ListTab
 from .lists import HoldShelf, PullList, TransitList, UnfillableList, WaitingList
 from .outbox_list import OutboxList
@@ -23,6 +23,7 @@ from .placed_list import PlacedList
 
 T = TypeVar("T")
 _REFRESH_EVERY_MS = 15_000
+_REFRESH_A_SERVER_EVERY_MS = 60_000
 
 
 class RequestsPage(QTabWidget):
@@ -46,7 +47,7 @@ class RequestsPage(QTabWidget):
         self.outbox = OutboxList(requests)
         for tab, is_offered in (
             (self.pull_list, True),
-            (self.hold_shelf, True),
+            (self.hold_shelf, not requests.pulling_can.pull_list_only),
             (self.waiting, requests.pulling_can.edit),
             (self.transits, self._loans.can.change_loans),
             (self.unfillable, requests.pulling_can.fill),
@@ -55,11 +56,14 @@ class RequestsPage(QTabWidget):
         ):
             self.setTabVisible(self.addTab(tab, tab.name), is_offered)
         set_up = button("Slips…", lambda: printing.preview(self._selected()))
-        self.setCornerWidget(
-            panel(row(button(workspace.keyed("Reprint", "reprint"), printing.reprint), set_up))
-        )
-        self.timer = QTimer(self, interval=_REFRESH_EVERY_MS)
-        self.timer.timeout.connect(self.refresh)
+        self.again = button("Re&fresh", self.refresh)
+        hide_unless(self.again, requests.is_catalog_a_server)
+        reprint = button(workspace.keyed("Reprint", "reprint"), printing.reprint)
+        self.setCornerWidget(panel(row(self.again, reprint, set_up)))
+        every = _REFRESH_A_SERVER_EVERY_MS if requests.is_catalog_a_server else _REFRESH_EVERY_MS
+        self.timer = QTimer(self, interval=every)
+        if not requests.is_metered:
+            self.timer.timeout.connect(self.refresh)
         requests.changed.connect(self.refresh)
 
     def showEvent(self, event: QShowEvent) -> None:

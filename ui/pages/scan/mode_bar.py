@@ -61,7 +61,8 @@ class ModeBar(QWidget):
             self.due_box.end_if_for_one()
 
     def show_mode(self, mode: Mode) -> None:
-        self._offer_book_drop(mode is Mode.CHECK_IN)
+        self.buttons[Mode.CHECK_IN].setVisible(not self._scans.can.no_returns)
+        self._offer_book_drop(mode is Mode.CHECK_IN and self._scans.can.backdate)
         self._offer_due_box(mode is Mode.CHECK_OUT and self._scans.can.change_loans)
         for each, switch in self.buttons.items():
             switch.setChecked(each is mode)

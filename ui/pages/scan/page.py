@@ -41,6 +41,7 @@ class ScanPage(QWidget):
     recalled = Signal(Scan)
     """The user went back to an earlier scan."""
     import_wanted = Signal()
+    connection_wanted = Signal()
 
     def __init__(
         self,
@@ -153,11 +154,11 @@ class ScanPage(QWidget):
 
     def _offer_ways_in(self) -> None:
         start = EmptyState("Welcome to libdesk", "How would you like to start?")
-        connect = partial(self._workspace.settings_wanted.emit, "voyager")
+        connect = self.connection_wanted.emit
         self.ways_in = [
             button("Try the &sample\nA small library to scan, lend and search", self._welcome),
             button("&Import our records\nMARC files or a spreadsheet", self.import_wanted.emit),
-            button("&Connect to our system\nVoyager, SIP2, OCLC and others", connect),
+            button("&Connect to our system\nKoha, FOLIO, Alma, Voyager and others", connect),
         ]
         for way in self.ways_in:
             way.setMinimumSize(way.sizeHint() + QSize(2 * LARGE, 2 * LARGE))
@@ -223,7 +224,7 @@ class ScanPage(QWidget):
 
     def _show(self, scan: Scan, match: Match) -> None:
         if match.titles:
-            self.record.show_titles(match.titles, match.located_items)
+            self.record.show_match(match)
             self._top.setCurrentWidget(self.record)
         else:
             self._show_nothing(

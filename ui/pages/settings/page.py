@@ -1,12 +1,13 @@
 """The Settings page. Saving opens the desk afresh."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from PySide6.QtWidgets import QListWidget, QStackedWidget, QWidget
 
 from libdesk.model.forms import Values
 from libdesk.model.merging import Conflict
+from libdesk.services.setup import Changes
 from libdesk.services.setup_form import Complaint, Section, sections
 from libdesk.settings.sections import Settings
 
@@ -17,6 +18,7 @@ from ...printing.printer import Printing
 from ...widgets.basic import STRETCH, button, column, label, row, scrolling
 from ...widgets.theme import LARGE
 from .backups_view import BackupsView
+from .connect_dialog import ConnectDialog
 from .section_view import SectionView
 
 _PRINTERS = Section(
@@ -49,7 +51,7 @@ class SettingsPage(QWidget):
         self.list.setSpacing(2)
         self.list.setAccessibleName("Sections")
         self.list.setFixedWidth(
-            self.fontMetrics().horizontalAdvance("Voyager requests (on)") + 2 * LARGE
+            self.fontMetrics().horizontalAdvance("Connect to our system…") + 2 * LARGE
         )
         self.list.addItems([section.title for section in self._sections])
         self._mark_systems()
@@ -59,7 +61,8 @@ class SettingsPage(QWidget):
         self.revert = button("Un&do changes", self.start_over)
         foot = row(self.message, self.revert, self.saver, grow=self.message)
         right = column(self._body, foot, grow=self._body)
-        whole = row(self.list, right, grow=right)
+        self.connector = button("&Connect to our system…", self.ask_to_connect)
+        whole = row(column(self.list, self.connector, grow=self.list), right, grow=right)
         whole.setSpacing(LARGE)
         self.setLayout(whole)
         self.setFocusProxy(self.list)
@@ -78,6 +81,9 @@ class SettingsPage(QWidget):
     def open(self, name: str) -> None:
         self.list.setCurrentRow([section.name for section in self._sections].index(name))
 
+    def ask_to_connect(self) -> ConnectDialog:
+        return ConnectDialog(self._workspace, self._settings, self, self._connect, self.open)
+
     def unless_changed(self, action: Callable[[], object]) -> None:
         self._workspace.asked.emit(
             self, _UNSAVED, {"Discard the&m": action, "&Keep editing": lambda: None}
@@ -88,11 +94,21 @@ class SettingsPage(QWidget):
             view.start_over()
 
     def save_current(self) -> None:
+        if self.is_changed:
+            self._save(self._changes(), self._passwords())
+
+    def _connect(self, section: str, changes: Changes, passwords: Mapping[str, str]) -> None:
+        """What else is typed on the page is saved with it, since saving opens the desk afresh."""
+        self.open(section)
+        typed = self._changes()
+        both = {name: {**(typed.get(name) or {}), **(new or {})} for name, new in changes.items()}
+        self._save({**typed, **both}, {**self._passwords(), **passwords})
+
+    def _save(self, changes: Changes, passwords: Mapping[str, str]) -> None:
         if self._has_unsaved_holding():
             self._not_saved("a holding is being edited. Save it or undo its changes first.")
-        elif self.is_changed:
-            task = self._settings.save(self._changes(), self._passwords(), self._seen)
-            task.then(self._answered, self._not_saved)
+        else:
+            self._settings.save(changes, passwords, self._seen).then(self._answered, self._not_saved)
 
     def _changes(self) -> dict[str, Values | None]:
         changes = {

@@ -86,6 +86,8 @@ class RequestCapabilities:
     """A request that is queued must carry the patron's last name as well as their number."""
     knows_volumes: bool = False
     """A hold or recall can ask for any item of one volume."""
+    picks_item_to_fetch: bool = False
+    """A call slip for a title needs no volume or holding: the system chooses the item."""
     lists_all_pickups: bool = False
     """If not, the request lists are asked for pickup places and groups too."""
     checks_blocks: bool = False

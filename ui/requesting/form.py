@@ -270,8 +270,10 @@ class RequestForm(QDialog):
         wanted = self._wanted()
         if wanted is None or wanted.item:
             return False
-        has_choice = wanted.has_volumes and self._requests.can.knows_volumes
-        return self.kind is Kind.CALLSLIP or (has_choice and self.kind in DATED_KINDS)
+        can = self._requests.can
+        if self.kind is Kind.CALLSLIP:
+            return not can.picks_item_to_fetch
+        return wanted.has_volumes and can.knows_volumes and self.kind in DATED_KINDS
 
     def _load_pickups(self) -> None:
         self._pickups.cancel()

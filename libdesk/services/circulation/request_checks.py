@@ -21,7 +21,7 @@ def problems(
 ) -> Iterator[tuple[str, str]]:
     """Each with the name of its field."""
     kind, has_item = request.kind, bool(request.item_id) or request.awaits_lookup
-    is_title_slip = kind is Kind.CALLSLIP and not has_item
+    is_title_slip = kind is Kind.CALLSLIP and not (has_item or can.picks_item_to_fetch)
     if not can_ask_for(request.patron, can):
         needed = "card and last name" if can.needs_last_name else "card"
         yield "patron", f"Give the patron's {needed}."

@@ -60,6 +60,8 @@ def voyager(bench):
 def rest_systems(bench):
     for kind in (koha.StandIn, folio.StandIn, alma.StandIn):
         server = kind()
+        # Alma's stand-in would otherwise turn the desk's pacing off.
+        server.is_paced = True
         serial = server.add_work("A long serial")
         for number in range(3000):
             server.add_copy(f"77{number:04}", serial, "AP2 .S4", volume=f"v.{number}")

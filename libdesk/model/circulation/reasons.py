@@ -74,6 +74,7 @@ class Code(StrEnum):
     SERVER_REFUSES = "server_refuses"
     # About one that was done
     FEE_CHARGED = "fee_charged"
+    SERVER_WARNS = "server_warns"
     ALREADY_LENT = "already_lent"
     NOT_ON_LOAN = "not_on_loan"
     LATE = "late"
@@ -265,6 +266,7 @@ _WORDS = {
     ),
     Code.FEE_TO_ACCEPT: "It costs {amount}, which the patron must agree to.",
     Code.SERVER_REFUSES: "{text}",
+    Code.SERVER_WARNS: "{text}",
     Code.FEE_CHARGED: "A fee of {amount} was charged.",
     Code.ALREADY_LENT: "This patron has it already.",
     Code.NOT_ON_LOAN: "It was not on loan.",

@@ -120,7 +120,7 @@ def test_a_hold_slip_names_its_patron_in_short(ils, open_desk):
     desk = open_desk()
     (answer,) = answered(desk, Mode.CHECK_IN, stock.WANTED)
     slip = " ".join(line.text for line in desk.slips.slip(answer.result.request))
-    assert f"MADE {stock.ZOE}" in slip and "Wanted here" in slip and "Madeup" not in slip
+    assert f"MADE {stock.ZOE}" in slip and stock.WANTED in slip and "Madeup" not in slip
 
 
 def test_a_backdated_return_is_dated_or_refused(ils, command, open_desk):

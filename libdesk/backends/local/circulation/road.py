@@ -24,7 +24,7 @@ from libdesk.model.runs import Program
 
 from . import action_log, changes, concerns, event_log, undo
 from .situations import StoredSituation
-from .undo import Together
+from .undo import UndoneTogether
 
 # These come of edits, imports and time passing, which Undo leaves alone.
 _NOT_AT_THE_DESK = (
@@ -94,7 +94,7 @@ class Road:
     def perform_all(self, many: Sequence[Action]) -> list[Ruling]:
         """Refused or not. They go a few to a transaction, so that lending goes on between."""
         rulings: list[Ruling] = []
-        together = Together(len(many))
+        together = UndoneTogether(len(many))
         while len(rulings) < len(many):
             if rulings:
                 self.database.give_way()
@@ -143,7 +143,7 @@ class Road:
         db: sqlite3.Connection,
         action: Action,
         given: Stamp | None,
-        part_of: Together | None = None,
+        part_of: UndoneTogether | None = None,
     ) -> Ruling:
         stamp, now = given or self.stamp(), self.now()
         stored = concerns.of(action, db, now, self.policy())

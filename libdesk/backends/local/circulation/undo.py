@@ -29,7 +29,7 @@ _OUT_OF_TIME = (
 
 
 @dataclass
-class Together:
+class UndoneTogether:
     """Actions that one Undo reverses, as the loans of Renew all."""
 
     size: int
@@ -41,7 +41,7 @@ def keep(
     owner: str,
     action_key: int,
     changed: Sequence[RowChange],
-    part_of: Together | None,
+    part_of: UndoneTogether | None,
 ) -> None:
     """It replaces what could be undone before, unless it is a further part of that."""
     if part_of and part_of.first_key:

@@ -72,7 +72,7 @@ class FolioReturns:
         if not item:
             raise RulesRefused([NO_SUCH_ITEM])
         name, statuses = item["status"]["name"].text, titles.statuses(item)
-        if name not in _ROUTES and statuses in ((), (Status.WITHDRAWN,)):
+        if statuses in ((), (Status.WITHDRAWN,)):
             raise Refused(
                 f"FOLIO shows it as “{name}”, and a check-in would clear that. Set it aside. If it "
                 "should circulate again, check it in with FOLIO's own client."
@@ -85,15 +85,13 @@ class FolioReturns:
                 raise RulesRefused([Reason(code, when=lent)])
 
     def _notes(self, transaction: Transaction, before: Json, reply: Json) -> Iterator[Reason]:
-        statuses = titles.statuses(before)
+        statuses, after = titles.statuses(before), titles.statuses(reply["item"])
         due = self._client.day(reply["loan"]["dueDate"])
         if cleared := tuple(status for status in statuses if status in _CLEARED):
             yield Reason(Code.STATUS_CLEARED, statuses=cleared)
         elif due and (days := (transaction.at.date() - due).days) > 0:
             yield Reason(Code.LATE, count=days)
-        elif Status.IN_TRANSIT in statuses and reply["item"]["status"]["name"].text != (
-            titles.IN_TRANSIT
-        ):
+        elif Status.IN_TRANSIT in statuses and Status.IN_TRANSIT not in after:
             yield Reason(Code.RECEIVED)
         elif not reply["loan"] and Status.NOT_CHARGED in statuses:
             yield Reason(Code.NOT_ON_LOAN)

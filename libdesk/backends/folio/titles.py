@@ -34,6 +34,7 @@ _STATUSES = {
     CHECKED_OUT: (Status.CHARGED,),
     IN_TRANSIT: (Status.IN_TRANSIT,),
     AWAITING_PICKUP: (Status.ON_HOLD,),
+    AWAITING_DELIVERY: (Status.IN_TRANSIT_ON_HOLD,),
     CLAIMED_RETURNED: (Status.CHARGED, Status.CLAIMS_RETURNED),
     "Aged to lost": (Status.CHARGED, Status.LOST_SYSTEM_APPLIED),
     "Declared lost": (Status.CHARGED, Status.LOST_LIBRARY_APPLIED),
@@ -122,7 +123,9 @@ class FolioTitles:
             chronology=row["chronology"].text,
             copy=copy_number(row),
             statuses=tuple(found),
-            status_text="" if name in _STATUSES else name or "No status",
+            status_text=""
+            if name in _STATUSES and name != AWAITING_DELIVERY
+            else name or "No status",
             due=due,
             due_text="" if due else loan["dueDate"].text,
             permanent_location=self._location(row["permanentLocation"]) if is_moved else now,
@@ -208,7 +211,7 @@ def holdings_record_id(holding_id: str) -> str:
 
 
 def statuses(item: Json) -> tuple[Status, ...]:
-    """None, for a status that libdesk has no like of."""
+    """Empty for a status that libdesk has no like of."""
     return _STATUSES.get(item["status"]["name"].text, ())
 
 

@@ -51,6 +51,8 @@ def _lookup(context: Context) -> Reply:
     lookup = context.desk().lookup
     match = lookup.find(value, By(by) if by else None)
     match = context.desk().scanning.modes.with_request(match)
+    if match.request:
+        match = replace(match, request=context.desk().patrons.with_name(match.request))
     try:
         match = replace(match, titles=tuple(map(lookup.with_notes, match.titles)))
     except ServerFault as error:

@@ -68,3 +68,10 @@ class PatronServer(Protocol):
 class Summaries(Protocol):
     def summary(self, patron: Patron) -> AccountSummary:
         """For a card's verdict, so with as few calls as will do. The patron has every block."""
+
+
+class PatronNames(Protocol):
+    """A system whose requests give only a patron's id."""
+
+    def named(self, patron: Patron) -> Patron:
+        """As they came, if they cannot be read."""

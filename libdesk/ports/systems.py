@@ -12,7 +12,7 @@ from libdesk.model.forms import Choice
 from .catalog import Catalog, ItemFinder, Meter, UnionCatalog
 from .checks import Checked
 from .loans import AccountServer, Circulation, ItemServer, LoanStore, RenewalOverrides, Renewals
-from .patrons import PatronEditor, PatronRegister, Patrons, PatronServer, Summaries
+from .patrons import PatronEditor, PatronNames, PatronRegister, Patrons, PatronServer, Summaries
 from .places import Directory
 from .requests import Fulfilment, RequestLists, Requests
 from .workstation import Cache, Preferences
@@ -64,6 +64,7 @@ class CirculationPorts:
     patron_server: PatronServer | None = None
     cards: PatronServer | None = None
     """A server that knows a patron by the card alone, so it can tell a card from a book."""
+    patron_names: PatronNames | None = None
     summaries: Summaries | None = None
     loans: Circulation | None = None
     renewals: Renewals | None = None

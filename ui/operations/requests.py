@@ -103,6 +103,9 @@ class RequestOperations(Operations):
             accepted, failed
         )
 
+    def with_name(self, request: Request) -> Task[Request]:
+        return self._read(self._desk.patrons.with_name, request)
+
     def lists(self) -> Task[Worklists]:
         return self._read(self._desk.pulling.worklists)
 

@@ -43,7 +43,8 @@ class ItemMenu(MenuButton):
         self._arrange()
         workspace.went_idle.connect(lambda: self._learn(Whereabouts()))
 
-    def follow(self, node: Selection | None) -> None:
+    def follow(self, node: Selection | None, scanned_for: Request | None = None) -> None:
+        """`scanned_for` is the request that the scan found, for a system that lists no queues."""
         self._loading.cancel()
         # A scan has brought another book, and the open menu was meant for the one before.
         self.menu().hide()
@@ -53,6 +54,9 @@ class ItemMenu(MenuButton):
             item_id = node.item.id if node.item else ""
             task = self._staff.loans.operations.whereabouts(node.title.id, item_id)
             self._loading.wait_for(task, self._learn, ignore)
+        elif scanned_for:
+            named = self._staff.requests.operations.with_name(scanned_for)
+            self._loading.wait_for(named, lambda it: self._learn(Whereabouts(queue=(it,))), ignore)
 
     def people(self) -> Facts:
         """Each name leads to its account."""
@@ -60,8 +64,9 @@ class ItemMenu(MenuButton):
         if borrower:
             account = partial(self._workspace.open_account, borrower)
             facts.append(("Borrower", Link(borrower.name, account, borrower.barcode)))
-        facts += [("Requested by", self._requester(request)) for request in queue[:_MOST_NAMED]]
-        if queue:
+        named = (request for request in queue[:_MOST_NAMED] if request.patron.last_name)
+        facts += [("Requested by", self._requester(request)) for request in named]
+        if queue and self._is_offered:
             facts.append(("Queue", Link(f"{counted(len(queue), 'request')}…", self._show_queue)))
         return facts
 

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
 from libdesk.model.catalog.marc import MarcRecord
 from libdesk.model.catalog.records import By, Holding, LocatedItem, Title
 from libdesk.model.catalog.search import Hit
+from libdesk.model.circulation.requests import Request
 from libdesk.services.catalog.lookup import Match
 from libdesk.services.circulation.requests import Selection
 
@@ -65,6 +66,8 @@ class RecordView(QWidget):
         self._shelf_of = ""
         self._is_stale = False
         """Something was lent or requested while it was out of sight."""
+        self._wanted_for: dict[str, Request] = {}
+        """What the scan found, by the item's id."""
         self._partial_ids: list[str] = []
         """The titles shown, while they have only the scanned item."""
         self._rest = QTimer(self, singleShot=True, interval=_TREE_WAITS_MS)
@@ -93,12 +96,15 @@ class RecordView(QWidget):
     ) -> None:
         self._titles.cancel()
         self._rest.stop()
+        self._wanted_for = {}
         self._shelf_of, self._is_stale, self._partial_ids = "", False, []
         self.tree.show_titles(titles, located_items)
 
     def show_match(self, match: Match) -> None:
         """What a scan left out of its titles is read once somebody can see it."""
         self.show_titles(match.titles, match.located_items)
+        if match.request:
+            self._wanted_for = dict.fromkeys(match.item_ids, match.request)
         if match.lacks_tree:
             self._partial_ids = [title.id for title in match.titles]
             self.tree.remark("Reading its other items…")
@@ -149,14 +155,15 @@ class RecordView(QWidget):
         self.tree.remark(f"Its other items could not be read. {reason}")
 
     def _note_change(self) -> None:
-        self._is_stale = not self.isVisible()
+        self._is_stale, self._wanted_for = not self.isVisible(), {}
 
     def _publish(self) -> None:
         if self.isVisible() and self.tree.node:
             self._workspace.set_book(self.tree.node)
 
     def _follow_tree(self) -> None:
-        self.item_menu.follow(self.tree.node)
+        node = self.tree.node
+        self.item_menu.follow(node, self._wanted_for.get(node.item.id) if node and node.item else None)
         self.request.setVisible(self._requests.can.place)
         self._refresh()
 

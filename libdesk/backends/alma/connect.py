@@ -34,6 +34,7 @@ def connect(settings: AlmaSettings, desk: Workstation) -> Ports:
         circulation=CirculationPorts(
             patrons=patrons,
             summaries=patrons,
+            patron_names=users,
             loans=loans,
             renewals=loans,
             items=items,

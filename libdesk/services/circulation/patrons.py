@@ -59,6 +59,7 @@ class PatronService:
         self._renewals = ports.renewals
         self._overrides = ports.renewal_overrides
         self._loan_period = timedelta(loan_days)
+        self._names = ports.patron_names
         self._summaries = ports.summaries
         self._account_server = ports.account_server
         self._lists = ports.request_lists
@@ -178,6 +179,12 @@ class PatronService:
         return self._server.identify(
             Credentials(patron.barcode or patron.institution_id, kind, patron.last_name)
         )
+
+    def with_name(self, request: Request) -> Request:
+        """For after the verdict, where a request's patron costs another call."""
+        if self._names is None or request.patron.last_name:
+            return request
+        return replace(request, patron=self._names.named(request.patron))
 
     def blocks(self, patron: Patron) -> tuple[str, ...]:
         return patron.blocks_on(self._today())

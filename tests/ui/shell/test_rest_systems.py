@@ -2,6 +2,7 @@
 
 import pytest
 
+from libdesk.cli import main as cli
 from libdesk.model.scans import Mode
 from libdesk_ui.shell.pages import Page
 from tests.standins import alma, folio, koha
@@ -21,6 +22,13 @@ def test_the_tree_follows_the_verdict_and_keeps_the_scanned_item(ils, at_desk, s
     qtbot.waitUntil(lambda: len(items(tree.node.title)) == 2)
     assert (tree.node.item.barcode, tree.topLevelItemCount()) == (stock.SPARE, 1)
     assert window.workspace.book.title is tree.node.title
+
+
+def test_the_record_names_who_is_waiting(ils, at_desk, scan, qtbot, capsys):
+    details = scan(at_desk(), stock.WANTED).scan_page.record.details
+    qtbot.waitUntil(lambda: "Madeup, Zoë" in details.toPlainText())
+    cli.main(["lookup", stock.WANTED])
+    assert f"MADE {stock.ZOE}" in capsys.readouterr().out
 
 
 def test_a_tree_that_cannot_be_read_is_not_shown_as_whole(ils, at_desk, scan, qtbot):

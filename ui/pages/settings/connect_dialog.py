@@ -15,7 +15,7 @@ from ...operations.task import Latest
 from ...operations.workspace import Workspace
 from ...widgets.basic import column, label
 from ...widgets.fields import choice_box, fill_choices, password_edit
-from ...widgets.form_dialog import FormDialog, make_room
+from ...widgets.form_dialog import FormDialog
 from ...widgets.part_fields import PartFields
 
 Save = Callable[[str, setup.Changes, Mapping[str, str]], object]
@@ -180,4 +180,4 @@ class ConnectDialog(FormDialog):
         self.confirm.setEnabled(True)
         self.trouble.clear()
         self.form.activate()
-        make_room(self)
+        self.resize(self.width(), self.heightForWidth(self.width()))

@@ -122,7 +122,7 @@ class FolioClient(RestClient):
         """At the desk's time. FOLIO's times are in UTC, even where they do not say so."""
         when = value.moment(self.desk.zone)
         if not isinstance(when, datetime):
-            return when and self._end_of(when)
+            return self._end_of(when) if when else None
         return when if when.tzinfo else when.replace(tzinfo=UTC).astimezone(self.desk.zone)
 
     def day(self, value: Json) -> date | None:

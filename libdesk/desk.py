@@ -27,12 +27,13 @@ from libdesk.backends.local.library_file import LibraryFile
 from libdesk.backends.local.places import LocalPlaces
 from libdesk.backends.sqlite import Database
 from libdesk.backends.workstation.journal import JOURNAL, StoredJournal
-from libdesk.backends.workstation.outbox import OUTBOX, StoredOutbox
+from libdesk.backends.workstation.outbox import OUTBOX, StoredOutbox, stranded
 from libdesk.backends.workstation.placed_requests import StoredPlacedRequests
 from libdesk.backends.workstation.runs import LockedRuns
 from libdesk.model.catalog.records import By
 from libdesk.model.checks import Check
 from libdesk.model.circulation.policy import Policy
+from libdesk.model.errors import Refused
 from libdesk.model.forms import Choice
 from libdesk.model.runs import Program
 from libdesk.ports.systems import CirculationPorts, Workstation
@@ -50,7 +51,7 @@ from libdesk.services.circulation.requests import Requesting
 from libdesk.services.circulation.slips import Slips
 from libdesk.services.importing.taking_back import TakingBack
 from libdesk.services.outbox.requests import RequestSender
-from libdesk.services.outbox.sender import Outboxes
+from libdesk.services.outbox.sender import Outboxes, stranded_words
 from libdesk.services.outbox.transactions import TransactionSender
 from libdesk.services.places import Places
 from libdesk.services.scanning.batches import Batches
@@ -212,6 +213,12 @@ class Desk:
         if self.library.is_there and only in ("", "desk"):
             yield from LocalCatalog(self.library).checks()
         yield from self._systems.checks(only)
+        if left := self.stranded():
+            yield Check("Outbox", left, Refused(left))
+
+    def stranded(self) -> str:
+        """For staff, if entries of the outbox wait for a system that no longer takes them."""
+        return stranded_words(stranded(self._outbox_file, self._outbox_names))
 
     def setting_choices(self, section: str, key: str) -> list[Choice]:
         """What a system's server offers for one of its settings."""
@@ -257,6 +264,7 @@ class Desk:
             ports, now.today, settings.scanner.card_prefix, settings.loans.days
         )
         request_sender, loan_sender = self._request_sender(ports), self._loan_sender(ports)
+        self._outbox_names = (ports.loan_outbox, ports.request_outbox)
         self.outbox = Outboxes(request_sender, loan_sender)
         self.circulating = Circulating(ports, loan_sender, self._policy, now)
         self.requesting = Requesting(

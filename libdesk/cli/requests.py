@@ -364,6 +364,8 @@ def _outbox(context: Context) -> Reply:
     if chosen := args.send_again or args.remove:
         context.desk().outbox.decide(chosen, send_again=bool(args.send_again))
     entries = _send_waiting(context)
+    if stranded := context.desk().stranded():
+        warn(stranded)
     data = [
         {
             "id": str(entry.id),

@@ -46,7 +46,7 @@ def sections() -> list[Section]:
             is_system=name in SYSTEMS,
             is_catalog=kind.is_catalog,
             secrets=kind.secrets,
-listed=tuple(key for key, setting in kind.settings.items() if setting.is_listed),
+            listed=tuple(key for key, setting in kind.settings.items() if setting.is_listed),
         )
         for name, kind in kinds().items()
     ]

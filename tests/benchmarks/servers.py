@@ -12,10 +12,9 @@ from libdesk.desk import Desk
 from libdesk.model.catalog.records import Barcode, Item
 from tests.benchmarks import corpus
 from tests.benchmarks.bench import LIBDESK, at, listening
-from tests.standins import alma, folio, koha
+from tests.standins import alma, folio, koha, voyager_data
 from tests.standins import rest_library as stock
 from tests.standins import voyager as oracle
-from tests.standins import voyager_data
 from tests.standins.relay import Relay
 from tests.support import BOUND_WITH, ON_LOAN, ON_SHELF, items
 

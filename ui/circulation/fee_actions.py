@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 from libdesk.model.circulation.accounts import Account
 from libdesk.model.circulation.fees import FeeReceipt, Settlement, balance_words
 from libdesk.model.circulation.patrons import Patron
+from libdesk.model.errors import OutcomeUnknown
 from libdesk.model.money import money
 from libdesk.model.scans import Tone, Verdict
 
@@ -33,7 +34,11 @@ class FeeActions(QObject):
             self._workspace, self.operations, self._window, account, how, self._settled
         )
 
-    def _settled(self, receipt: FeeReceipt, wants_receipt: bool) -> None:
+    def _settled(self, outcome: FeeReceipt | OutcomeUnknown, *, wants_receipt: bool) -> None:
+        if isinstance(outcome, OutcomeUnknown):
+            self._workspace.announced.emit(Verdict(Tone.ALERT, "Not known", str(outcome)), "")
+            return
+        receipt = outcome
         word = f"{receipt.how.capitalize()} {money(receipt.amount)}"
         said = Verdict(Tone.GOOD, word, balance_words(receipt.balance), receipt.patron.shelf_name)
         self._workspace.announced.emit(said, "")

@@ -1,14 +1,15 @@
 """Forms for money. Each names its patron, and keeps to them whoever comes to the desk next."""
 
-from collections.abc import Callable
 from decimal import Decimal
+from functools import partial
+from typing import Protocol
 
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from libdesk.model.circulation.accounts import Account
 from libdesk.model.circulation.fees import FeeReceipt, Settlement, balance_words
 from libdesk.model.circulation.patrons import Patron
-from libdesk.model.errors import BadInput
+from libdesk.model.errors import BadInput, OutcomeUnknown
 from libdesk.model.money import amount_in, money
 from libdesk.model.scans import Tone, Verdict
 from libdesk.services.circulation.fees import LONGEST_NOTE
@@ -24,6 +25,10 @@ _TITLES_AND_VERBS = {
     Settlement.WAIVED: ("Waive fees", "&Waive"),
     Settlement.REFUNDED: ("Pay out a credit", "Record the re&fund"),
 }
+
+
+class Settled(Protocol):
+    def __call__(self, outcome: FeeReceipt | OutcomeUnknown, *, wants_receipt: bool) -> None: ...
 
 
 class _AmountDialog(FormDialog):
@@ -76,16 +81,15 @@ class SettleDialog(_AmountDialog):
         parent: QWidget,
         account: Account,
         how: Settlement,
-        settled: Callable[[FeeReceipt, bool], object],
+        settled: Settled,
     ) -> None:
-        """`settled` is also told whether a receipt is wanted."""
         title, verb = _TITLES_AND_VERBS[how]
         super().__init__(workspace, parent, title, account.patron)
         self._loans = loans
         self._patron = account.patron
         self._how = how
         self._settled = settled
-        named = [fee for fee in account.fees if fee.id]
+        named = account.fees if loans.can.keep_fees else ()
         self._owed = {"": account.balance} | {fee.id: fee.amount for fee in named}
         fees = ((fee.id, f"{money(abs(fee.amount))}: {fee.description}") for fee in named)
         everything = (
@@ -107,6 +111,5 @@ class SettleDialog(_AmountDialog):
 
     def _settle(self) -> None:
         if (amount := self.typed_amount()) is not None:
-            settled, wants_receipt = self._settled, self.receipt.isChecked()
             task = self._loans.settle(self._patron, amount, self._how, self.fee.currentData())
-            self.attempt(task, lambda receipt: settled(receipt, wants_receipt))
+            self.attempt(task, partial(self._settled, wants_receipt=self.receipt.isChecked()))

@@ -17,6 +17,7 @@ from libdesk.model.circulation.accounts import (
 )
 from libdesk.model.circulation.fees import FeeReceipt, Settlement
 from libdesk.model.circulation.patrons import Patron
+from libdesk.model.errors import OutcomeUnknown
 
 from .open_desk import OpenDesk, Operations
 from .task import Task
@@ -77,5 +78,14 @@ class LoanOperations(Operations):
 
     def settle(
         self, patron: Patron, amount: Decimal, how: Settlement, fee_id: str
-    ) -> Task[FeeReceipt]:
-        return self._circulate(partial(self._desk.fees.settle, patron, amount, how, fee_id))
+    ) -> Task[FeeReceipt | OutcomeUnknown]:
+        """A doubt is an answer, so that its form closes and cannot be sent again by a click."""
+        fees = self._desk.fees
+
+        def work() -> FeeReceipt | OutcomeUnknown:
+            try:
+                return fees.settle(patron, amount, how, fee_id)
+            except OutcomeUnknown as doubt:
+                return doubt
+
+        return self._circulate(work)

@@ -142,6 +142,9 @@ class RequestOperations(Operations):
     def not_found(self, request: Request, reason: str) -> Task[str]:
         return self._circulate(partial(self._desk.pulling.not_found, request, reason))
 
+    def stranded(self) -> Task[str]:
+        return self._read(self._desk.stranded)
+
     def outbox_entries(self) -> Task[list[OutboxEntry]]:
         return self._run(Lane.SEND, self._desk.outbox.entries)
 

@@ -163,7 +163,9 @@ class RecordView(QWidget):
 
     def _follow_tree(self) -> None:
         node = self.tree.node
-        self.item_menu.follow(node, self._wanted_for.get(node.item.id) if node and node.item else None)
+        self.item_menu.follow(
+            node, self._wanted_for.get(node.item.id) if node and node.item else None
+        )
         self.request.setVisible(self._requests.can.place)
         self._refresh()
 

@@ -14,6 +14,7 @@ from libdesk.services.circulation.requests import Selection
 
 from ..operations.patrons import PatronOperations
 from ..operations.requests import RequestOperations
+from ..operations.task import ignore
 from ..operations.workspace import Workspace
 from ..scanning.flow import ScanFlow
 from ..scanning.header import READY
@@ -50,6 +51,7 @@ class RequestFlow(QObject):
         scans.settled.connect(self._resume)
         self.timer = QTimer(self, interval=_SEND_EVERY_MS)
         self.timer.timeout.connect(self.send_waiting)
+        QTimer.singleShot(0, self, self._tell_of_stranded)
         if requests.has_outbox:
             requests.changed.connect(self._look_at_outbox)
             self.timer.start()
@@ -90,7 +92,7 @@ class RequestFlow(QObject):
         if not (patron and book and self._requests.can.place):
             self.open_form()
             return
-        key = (patron.barcode, book.title.id, book.item and book.item.id)
+        key = (patron.barcode, book.title.id, book.item and (book.item.id or book.item.barcode))
         if key in self._under_way:
             return
         self._under_way.add(key)
@@ -128,6 +130,10 @@ class RequestFlow(QObject):
         if not self._is_sending:
             self._is_sending = True
             self._requests.send_outbox().then(self._moved, self._not_moved)
+
+    def _tell_of_stranded(self) -> None:
+        notify = self._workspace.notified.emit
+        self._requests.stranded().then(lambda words: words and notify(words), ignore)
 
     def _look_at_outbox(self) -> None:
         if not self._is_sending:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from libdesk.model.scans import UNSETTLED, Mode, Outcome, Scan, Tone, Verdict
+from libdesk.model.scans import READING_MODES, UNSETTLED, Mode, Outcome, Scan, Tone, Verdict
 from libdesk.model.text import counted
 from libdesk.services.scanning.answer import Answer, Meant, Undone
 
@@ -113,11 +113,15 @@ class ScanFlow(QObject):
 
     def _take_if_agreed(self, scans: list[Scan]) -> None:
         """A long list may use up calls that the whole institution shares."""
-        if (task := self._scans.cost(len(scans))) is None:
-            self._take(scans)
+        task, notify = self._scans.cost(len(scans)), self._workspace.notified.emit
+        if task and scans[0].mode in READING_MODES:
+            answers = {"&Go ahead": partial(self._take, scans), "No": lambda: None}
+            task.then(lambda cost: self._workspace.asked.emit(self, cost, answers))
             return
-        answers = {"&Go ahead": partial(self._take, scans), "No": lambda: None}
-        task.then(lambda cost: self._workspace.asked.emit(self, cost, answers))
+        # Loans and returns must keep their place among the scans, so they cannot wait for a yes.
+        self._take(scans)
+        if task:
+            task.then(notify)
 
     def _take(self, scans: list[Scan]) -> None:
         if not scans:

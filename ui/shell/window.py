@@ -262,7 +262,10 @@ class Window(QMainWindow):
         notices = (self.link, self.upkeep.bar, self.clock, self.closing, self.notice)
         bars = (self.header, *notices, self.patron_bar)
         body = column(
-            *bars, self.pages, row(self.source, self.quota, STRETCH, self.outbox_sign, keys), grow=self.pages
+            *bars,
+            self.pages,
+            row(self.source, self.quota, STRETCH, self.outbox_sign, keys),
+            grow=self.pages,
         )
         body.setContentsMargins(LARGE, MEDIUM, LARGE, SMALL)
         whole = row(self._rail, body, grow=body)

@@ -12,6 +12,7 @@ from libdesk.model.errors import DeskError, OutcomeUnknown, Refused
 from libdesk.model.money import NOTHING, money
 from libdesk.model.text import counted
 
+from . import replies
 from .client import NO_REASON, Sip2Client, accepted
 from .frames import Message
 from .loans import Sip2Loans
@@ -78,7 +79,10 @@ class Sip2Accounts:
 
     def _balance(self, patron: Patron) -> Decimal | None:
         with suppress(DeskError):
-            return owed(self._client.about(patron.barcode))[0]
+            reply = self._client.about(patron.barcode)
+            # A reply that does not know the patron has no balance either.
+            if replies.patron(reply, patron.barcode, self._client.dialect):
+                return owed(reply)[0]
         return None
 
     def _of(self, reply: Message, field: str, count: str) -> list[Renewal]:

@@ -3,7 +3,7 @@
 from libdesk.backends.transport import Response
 from libdesk.formats import xml
 from libdesk.formats.decoding import from_either
-from libdesk.model.errors import OutcomeUnknown, Refused, ServerFault
+from libdesk.model.errors import OutcomeUnknown, Refused
 
 _ALREADY = "The patron has probably asked for this already. Look at their requests."
 _BLOCKED = "The patron is blocked from making requests. Look at their account."
@@ -42,7 +42,7 @@ def check_delivered(reply: Response) -> xml.Element:
     if root is None:
         raise OutcomeUnknown("Voyager's answer could not be read.")
     if root.find("{*}serviceData") is None and (said := fault(root)):
-        raise ServerFault(quoting(_FAULT, said))
+        raise OutcomeUnknown(quoting(_FAULT, said))
     return root
 
 

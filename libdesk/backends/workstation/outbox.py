@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import asdict, replace
 from datetime import datetime
@@ -88,6 +88,15 @@ OUTBOX = FileFormat(int.from_bytes(b"LDob"), (_VERSION_1, _VERSION_2))
 _SECONDS_TO_REMEMBER_A_REQUEST = 120
 MOST_ANSWERS = 50_000
 _NOT_STORED = ("is_late", "backdated", "given_due", "on_behalf", "forgives", "earlier")
+
+
+def stranded(database: Database, servers: Collection[str]) -> dict[str, int]:
+    """How many entries wait for each server that is not among these."""
+    if not database.is_there:
+        return {}
+    with database.reading() as db:
+        counts = db.execute("SELECT server, count(*) FROM letters GROUP BY server")
+        return {server: count for server, count in counts if server not in servers}
 
 
 class StoredOutbox:

@@ -42,7 +42,11 @@ _ID_NAMES = {
 
 
 class PatronFault(ServerFault):
-    """The server failed when it was asked whose card this is, so it probably is one."""
+    """The server failed when it was asked whose card this is, so it may be one."""
+
+    def __init__(self, cause: DeskError) -> None:
+        super().__init__(str(cause))
+        self.cause = cause
 
 
 class PatronService:
@@ -79,10 +83,10 @@ class PatronService:
     def with_card(self, scanned: str, *, is_item: bool = False) -> list[Patron]:
         try:
             return self._with_card(scanned, is_item=is_item)
-        except ServerFault as fault:
+        except (ServerFault, NotPermitted) as fault:
             if is_item:
                 return []
-            raise PatronFault(str(fault)) from None
+            raise PatronFault(fault) from None
 
     def _with_card(self, scanned: str, *, is_item: bool) -> list[Patron]:
         if self._directory:

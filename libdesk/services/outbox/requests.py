@@ -18,7 +18,14 @@ from libdesk.model.circulation.requests import (
     why_unsuited,
 )
 from libdesk.model.circulation.transactions import Transaction
-from libdesk.model.errors import AlreadyDone, DeskError, Refused, ServerFault, StorageError
+from libdesk.model.errors import (
+    AlreadyDone,
+    DeskError,
+    NotPermitted,
+    Refused,
+    ServerFault,
+    StorageError,
+)
 from libdesk.model.outbox import Delivery, OutboxEntry
 from libdesk.model.runs import Program
 from libdesk.model.text import day, fold, without_article
@@ -141,7 +148,7 @@ class RequestSender(Sender):
             located = self._find_item(_wanted(entry).barcode)
         except StorageError:
             raise
-        except (Refused, ServerFault) as error:
+        except (Refused, ServerFault, NotPermitted) as error:
             return _not_sent(entry, f"It was not sent, since its book was not found. {error}"), ""
         except DeskError as error:
             return replace(entry, message=f"{_AWAITS_LOOKUP} {error}"), ""

@@ -9,7 +9,7 @@ run that fails or dies need write nothing for its private entries never to be se
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -26,7 +26,7 @@ from libdesk.model.errors import (
     StorageError,
 )
 from libdesk.model.outbox import Delivery, OutboxEntry, seconds_between
-from libdesk.model.text import day
+from libdesk.model.text import counted, day
 from libdesk.ports.workstation import Outbox, Runs
 
 MOST_TRIES = 3
@@ -368,6 +368,16 @@ def stopped(entry: OutboxEntry, what: str) -> OutboxEntry:
 
 def for_staff(entry: OutboxEntry, reason: str) -> OutboxEntry:
     return replace(entry, needs_staff=True, message=f"{reason} {_ASK_STAFF}")
+
+
+def stranded_words(counts: Mapping[str, int]) -> str:
+    if not counts:
+        return ""
+    servers = " and ".join(f"“{server}”" for server in counts)
+    return (
+        f"The outbox has {counted(sum(counts.values()), 'entry', 'entries')} for {servers}, which "
+        "these settings do not use. To send them, go back to the earlier settings for a while."
+    )
 
 
 class Outboxes:

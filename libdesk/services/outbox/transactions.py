@@ -16,7 +16,7 @@ from libdesk.model.circulation.reasons import (
 )
 from libdesk.model.circulation.requests import NewRequest
 from libdesk.model.circulation.transactions import Result, Route, Step, Transaction
-from libdesk.model.errors import DeskError, Refused
+from libdesk.model.errors import DeskError, NotPermitted, Refused, ServerFault
 from libdesk.model.outbox import Delivery, Fate, OutboxEntry
 from libdesk.model.text import joined, moment
 from libdesk.ports.loans import Circulation, ItemServer
@@ -129,7 +129,12 @@ class TransactionSender(Sender):
         transaction = _transaction(entry)
         if entry.is_private or entry.is_overtaken:
             return entry
-        item = self._item(transaction)
+        try:
+            item = self._item(transaction)
+        except (ServerFault, NotPermitted):
+            if entry.is_approved:
+                return entry
+            raise
         if item is None or _OVERTAKES[transaction.kind].isdisjoint(item.statuses):
             return entry
         shown = f"as “{item.status_words}”"
@@ -212,11 +217,14 @@ class TransactionSender(Sender):
             )
         if transaction.kind is Step.CHECK_OUT and not item.available:
             # A status such as "recalled" may hide a loan.
-            if self._items.has_loan(transaction.patron.barcode, transaction.barcode):
+            is_theirs = self._items.has_loan(transaction.patron.barcode, transaction.barcode)
+            if is_theirs:
                 fee = _FEE_UNSEEN if transaction.accepts_fee else ""
                 return self._lent(entry, Result(fee, due=item.due, due_text=item.due_text))
             if is_out:
                 return for_staff(entry, "It is on loan, but perhaps to someone else.")
+            if is_theirs is None:
+                return for_staff(entry, "The server does not show whether it is on loan.")
         if self._is_settling(entry):
             return replace(entry, message="The answer was lost. libdesk will look once more.")
         if entry.sent and self._now() - entry.sent > _STATUS_TELLS_FOR:

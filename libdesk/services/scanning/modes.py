@@ -1,6 +1,5 @@
 """What a scan does in each mode. This keeps nothing from one scan to the next."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -12,7 +11,7 @@ from libdesk.model.circulation.patron_session import NOBODY, PatronSession
 from libdesk.model.circulation.patrons import Credentials, Patron
 from libdesk.model.circulation.reasons import Code, RulesRefused, whose
 from libdesk.model.circulation.transactions import Step
-from libdesk.model.errors import DeskError, Refused, ServerFault, Unreachable
+from libdesk.model.errors import DeskError, NotPermitted, Refused, ServerFault, Unreachable
 from libdesk.model.scans import Mode, Outcome, Scan, Tone, Verdict
 from libdesk.model.text import joined
 from libdesk.services.catalog.lookup import Lookup, Match
@@ -58,7 +57,7 @@ class ScanModes:
         except PatronFault as fault:
             said = Verdict(Tone.ALERT, "Card not checked", str(fault))
             return Answer(
-                replace(_hidden(scan, said), outcome=Outcome.ERROR), NOBODY, failure=fault
+                replace(_hidden(scan, said), outcome=Outcome.ERROR), NOBODY, failure=fault.cause
             )
 
     def _answer(self, scan: Scan, session: PatronSession, meant: Meant | None) -> Answer:
@@ -218,7 +217,7 @@ class ScanModes:
                 return self.batches.lookup_for(scan).find(scan.barcode)
             except Unreachable:
                 pass
-            except ServerFault:
+            except (ServerFault, NotPermitted):
                 if not self.circulating.can.knows_unlisted_items:
                     raise
                 return Match()
@@ -228,8 +227,13 @@ class ScanModes:
         self, scan: Scan, session: PatronSession, match: Match, *, can_ask: bool
     ) -> list[Patron]:
         if can_ask:
-            with suppress(Unreachable):
+            try:
                 return self.patrons.with_card(scan.barcode, is_item=match.is_surely_an_item)
+            except Unreachable:
+                pass
+            except PatronFault:
+                if scan.mode is not Mode.CHECK_IN:
+                    raise
         if self.imported and (card := self.imported.card(scan.barcode)):
             return [Patron("", card)]
         # A card taken for a return is merely refused; a return taken for a card would be lost.

@@ -138,3 +138,16 @@ def test_a_missing_permission_is_not_an_outage(ils, command):
     reply = command("checkout", "--patron", stock.ADA, stock.SHELVED)
     assert result(reply, "outcome") != ("queued",) and "permission" in str(reply)
     assert (ils.writes, command("outbox")[1]["outbox"]) == ([], [])
+
+
+def test_a_card_that_may_not_be_read_is_not_listed(ils, open_desk):
+    ils.forbidden = {"patrons"}
+    (answer,) = answered(open_desk(), Mode.CHECK_OUT, stock.ADA)
+    assert (answer.scan.barcode, answer.session.card) == ("A card", "")
+    assert "permission" in answer.scan.verdict.advice
+
+
+def test_a_return_that_the_server_fails_on_keeps_its_barcode(ils, open_desk):
+    ils.fails_on = stock.LENT
+    (answer,) = answered(open_desk(), Mode.CHECK_IN, stock.LENT)
+    assert answer.scan.barcode == stock.LENT

@@ -80,3 +80,12 @@ def test_amounts(text, amount):
 @pytest.mark.parametrize("text", ["", "NaN", "1e9", "1,500", "1.500", "-"])
 def test_what_is_no_plain_amount(text):
     assert replies.amount(text) is None
+
+
+def test_a_reply_that_does_not_know_the_patron_confirms_no_payment(koha, command):
+    def hang_up(asked):
+        del koha.readers[ADA]
+        koha.loses_reply_to = {"37"}
+
+    koha._37 = hang_up
+    assert command("pay", "--patron", ADA, "4")[0] == 3

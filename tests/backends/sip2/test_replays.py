@@ -106,3 +106,30 @@ def test_offline_the_imported_library_tells_a_card_from_a_book(
         (ADA, "Like a card"),
         ("777", "31002"),
     ]
+
+
+def test_staff_can_send_a_return_whose_item_cannot_be_read(sip2_system, command):
+    server = sip2_system(Koha)
+    server.lend(ADA, "31001")
+    server.fails_on = {("17", "31001")}
+    (entry,) = offline(server, command, ("checkin", "31001"))
+    command("outbox", "--send-again", entry["id"])
+    assert server.books["31001"].borrower == ""
+
+
+def test_a_lost_loan_that_a_status_may_hide_is_not_sent_again(sip2_system, command):
+    server = sip2_system(Evergreen)
+    server.canned["17", "31001"] = "1807020120261221    120000AB31001|AJBook 01|AQMAIN|"
+    server.loses_reply_to = {"11"}
+    command("checkout", "--patron", ADA, "31001")
+    (entry,) = command("outbox")[1]["outbox"]
+    assert (entry["needs_staff"], len(server.sent("11"))) == (True, 1)
+
+
+def test_entries_for_a_system_that_was_turned_off_are_spoken_of(sip2_system, command):
+    server = sip2_system(System)
+    server.relay.stop()
+    command("checkin", "31001")
+    command("config", "--remove", "sip2")
+    assert "1 entry for “sip2 MAIN”" in command("outbox")[2]
+    assert command("doctor")[0] == 1

@@ -4,7 +4,7 @@ import pytest
 
 from libdesk.backends.transport import Response
 from libdesk.backends.vxws import outcomes
-from libdesk.model.errors import OutcomeUnknown, Refused, ServerFault
+from libdesk.model.errors import OutcomeUnknown, Refused
 from libdesk.services.circulation.requests import Selection
 from tests.standins.vxws import DISCOVERY, document, message
 from tests.support import ADA, BJORN, EMMA, ON_LOAN
@@ -121,8 +121,8 @@ def test_the_doctor_checks_the_home_id(vxws, command, home):
         (message("error", "Odd"), Refused),
         ("<response><reply-code>25</reply-code></response>", Refused),
         (message("system", "Could not send request."), Refused),
-        (message("system", "ORA-01653"), ServerFault),
-        (message("system"), ServerFault),
+        (message("system", "ORA-01653"), OutcomeUnknown),
+        (message("system"), OutcomeUnknown),
         (document(""), OutcomeUnknown),
         (message("info"), OutcomeUnknown),
         (message("success")[:-9], OutcomeUnknown),

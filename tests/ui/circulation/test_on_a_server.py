@@ -71,3 +71,13 @@ def test_a_loan_listed_by_title_is_renewed_by_its_barcode(sip2_system, at_the_de
     loans.renew_all.click()
     assert settle(window).header.banner.verdict.word == "2 loans renewed"
     assert [len(evergreen.sent(code)) for code in ("29", "65")] == [1, 1]
+
+
+def test_a_payment_in_doubt_cannot_be_sent_again_by_a_click(sip2_system, at_the_desk, settle):
+    koha = sip2_system(Koha)
+    koha.readers[ADA].owes, koha.fails_on = Decimal("4.00"), {("37", ADA)}
+    window = at_the_desk(ADA)
+    window.scan_page.account.fees.pay.click()
+    window.findChild(SettleDialog).confirm.click()
+    assert settle(window).header.banner.verdict.word == "Not known"
+    assert not any(each.isVisible() for each in window.findChildren(SettleDialog))

@@ -92,5 +92,16 @@ def test_a_long_list_says_first_what_it_costs(rest_system, at_desk, settle, qtbo
     assert "100 barcodes will take" in settle(window).notice.text.text()
     assert window.flow.rows.values == [] and len(server.calls) <= 1
     server.remaining = 500
-    status, _, warning = command("inventory", saved("\n".join(map(str, range(10**6, 10**6 + 10_000)))))
+    status, _, warning = command(
+        "inventory", saved("\n".join(map(str, range(10**6, 10**6 + 10_000))))
+    )
     assert (status, len(server.calls) <= 2) == (1, True) and "10,000 barcodes" in warning
+
+
+def test_a_long_list_of_loans_keeps_its_patron(rest_system, at_desk, scan, monkeypatch):
+    monkeypatch.setattr("libdesk.services.catalog.quota._LONG_LIST", 2)
+    server, window = rest_system(alma.StandIn), at_desk()
+    window.set_mode(Mode.CHECK_OUT)
+    scan(window, stock.ADA).flow.submit([stock.SHELVED, stock.SPARE])
+    assert "2 barcodes will take" in scan(window, stock.ZOE).notice.text.text()
+    assert server.copies[stock.SPARE].borrower.card == stock.ADA

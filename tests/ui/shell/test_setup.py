@@ -1,4 +1,5 @@
 import tomllib
+
 import keyring
 import pytest
 from keyring.backend import KeyringBackend
@@ -9,9 +10,9 @@ from libdesk import secrets
 from libdesk.model.jobs import JobKind, Patience
 from libdesk.model.scans import Mode
 from libdesk.settings import sections
+from libdesk_ui.pages.settings.connect_dialog import ConnectDialog
 from libdesk_ui.shell import app
 from libdesk_ui.shell.pages import Page
-from libdesk_ui.pages.settings.connect_dialog import ConnectDialog
 from tests.standins import rest_library as stock
 from tests.standins.sip2 import Sip2
 from tests.support import EMMA, book

@@ -152,7 +152,8 @@ class ConnectDialog(FormDialog):
                 form.offer(name, choices)
                 self._list(number + 1)
             else:
-                self.complain(f"The server lists nothing for “{form.lists[name].accessibleName()}”.")
+                what = form.lists[name].accessibleName()
+                self.complain(f"The server lists nothing for “{what}”.")
 
         self._wait(f"Asking {form.section.title}…")
         task = self._settings.choices(form.section.name, name, form.changes(), form.passwords())

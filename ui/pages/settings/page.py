@@ -108,7 +108,9 @@ class SettingsPage(QWidget):
         if self._has_unsaved_holding():
             self._not_saved("a holding is being edited. Save it or undo its changes first.")
         else:
-            self._settings.save(changes, passwords, self._seen).then(self._answered, self._not_saved)
+            self._settings.save(changes, passwords, self._seen).then(
+                self._answered, self._not_saved
+            )
 
     def _changes(self) -> dict[str, Values | None]:
         changes = {

@@ -9,6 +9,7 @@ from tests.standins.rest_library import MOST_RENEWALS, Answer
 
 _HOLD_CONFIRMATIONS = {"ready": "RESERVE_WAITING", "transit": "TRANSFERRED", "open": "RESERVED"}
 _MOST_HOLDS_ON_A_TITLE = 2
+_MOST_OWED = 5
 
 
 def error(text, status, **more):
@@ -45,7 +46,9 @@ class KohaCirculation(KohaRows):
             return error("Confirmation error", 412)
         if copy.borrower is reader:
             return self._renewed(copy)
-        # Someone else's hold stays as it was, even if it is waiting.
+        # Someone else's hold is left waiting, though one in transit goes back in the queue.
+        for hold in self.queue(copy):
+            hold.state = "open" if hold.state == "transit" else hold.state
         self.lend(reader.card, copy.barcode).is_lost = False
         self.writes.append("lend")
         self.lent_at.append(call.headers.get("x-koha-library"))
@@ -108,6 +111,8 @@ class KohaCirculation(KohaRows):
             blockers |= {"DEBARRED": 1, "USERBLOCKEDNOENDDATE": "9999-12-31"}
         if reader.expires < f"{date.today()}":
             blockers["EXPIRED"] = 1
+        if reader.owes:
+            (blockers if reader.owes > _MOST_OWED else confirms)["DEBT"] = float(reader.owes)
         if not copy.is_lendable:
             blockers |= {"NOT_FOR_LOAN": 1, "item_notforloan": 1}
         if copy.borrower is reader and self._why_no_renewal(copy):

@@ -41,9 +41,9 @@ def against_answer(call, status, body):
     if not (SPEC.exists() and (template := _template(call))):
         return []
     responses = _operation(template, call.method)["responses"]
-    # Koha checks the token before it looks at the call, and sends 401 whether that lists it or not.
+    # Koha checks tokens and permissions first, and refuses whether the call lists that or not.
     if str(status) not in responses:
-        return [] if status == 401 else [f"no status {status}"]
+        return [] if status in (401, 403) else [f"no status {status}"]
     schema = responses[str(status)].get("schema")
     return _errors(schema, body) if schema and not isinstance(body, str | bytes) else []
 

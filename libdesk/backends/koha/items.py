@@ -1,7 +1,7 @@
 """Single items, as a scan and the outbox need them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from libdesk.backends.rest.documents import Json
 from libdesk.backends.rest.kept import Kept
@@ -12,12 +12,11 @@ from libdesk.model.errors import NotPermitted
 from . import holds, queries
 from .client import KohaClient
 from .codes import KohaTables
-from .records import KohaRecords
+from .records import KohaRecords, Tied
 
 ITEM_GROUP = "item_group_item.item_group.description"
 _ALL_ABOUT_IT = f"checkout,transfer,first_hold,first_hold.patron,{ITEM_GROUP}"
 _QUEUE_SECONDS = 2
-_QUEUE_UNREAD = "Holds on its title could not be read. Run the doctor to see why."
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,6 +66,9 @@ class KohaItems:
         except NotPermitted:
             return None
 
+    def tied(self, queue: list[Json] | None) -> Tied:
+        return None if queue is None else holds.tied_to_items(queue, self._client.desk.today())
+
     def embedding(self, title_id: str, item_ids: Sequence[str], embed: str) -> list[Json]:
         """Only a title's own list of items can embed their loans, transfers and holds."""
         paths = (f"biblios/{number}/items" for number in queries.numbers([title_id]))
@@ -74,17 +76,15 @@ class KohaItems:
         return [x for path in paths for x in self._client.among(path, "item_id", ids, embed=embed)]
 
     def _titles(self, rows: list[Json]) -> list[Title]:
-        tied: dict[str, Json] = {}
-        whole, is_all_read = [], True
+        whole, queues = [], []
         for row in rows:
             queue = self._read_queue(row["biblio_id"].text, row["item_id"].text)
             self._queues.put(row["item_id"].text, queue)
-            tied |= holds.tied_to_items(queue.holds or (), self._client.desk.today())
-            is_all_read &= queue.holds is not None
+            queues.append(queue.holds)
             if queue.item:
                 whole.append(with_values(queue.item, biblio=row["biblio"].value))
-        titles = self.records().titles(whole, tied) if whole else []
-        return titles if is_all_read else [_noted(title, _QUEUE_UNREAD) for title in titles]
+        all_holds = None if None in queues else [hold for each in queues for hold in each or ()]
+        return self.records().titles(whole, self.tied(all_holds)) if whole else []
 
     def _read_queue(self, title_id: str, item_id: str) -> KohaQueue:
         queue = self._client.together.start(lambda: self.holds_on(queries.numbers([title_id])))
@@ -95,11 +95,3 @@ class KohaItems:
 
 def with_values(row: Json, **values: object) -> Json:
     return Json({name: row[name].value for name in row.names} | values)
-
-
-def _noted(title: Title, note: str) -> Title:
-    holdings = (
-        replace(each, items=tuple(replace(x, notes=(*x.notes, note)) for x in each.items))
-        for each in title.holdings
-    )
-    return replace(title, holdings=tuple(holdings))

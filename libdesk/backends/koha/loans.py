@@ -18,8 +18,7 @@ from .records import title_of
 CAN = LoanCapabilities(
     lend=True,
     no_returns=(
-        "Koha takes returns only over SIP2. Add [sip2] to the settings, or check the book in "
-        "in Koha."
+        "Koha takes returns only over SIP2. Add [sip2] to the settings, or use Koha's own client."
     ),
     offline_remark="Koha dates loans on arrival.",
     renew=True,

@@ -27,6 +27,14 @@ BLOCKS = {
 }
 _GONE = "Koha no longer shows that patron. Scan the card again."
 _MOST_NAMES = 5
+_FEE_KINDS = {
+    "LOST": "Lost",
+    "OVERDUE": "Late",
+    "RENT": "Rental",
+    "RENT_DAILY": "Rental",
+    "RENT_DAILY_RENEW": "Rental, renewed",
+    "RENT_RENEW": "Rental, renewed",
+}
 
 
 class KohaPatrons:
@@ -157,7 +165,7 @@ def _fees(ledger: Json) -> tuple[Fee, ...]:
     sides = (ledger[side]["lines"].rows for side in ("outstanding_debits", "outstanding_credits"))
     return tuple(
         Fee(
-            line["description"].text or line["debit_type"].text or line["credit_type"].text,
+            _purpose(line),
             line["amount_outstanding"].amount or NOTHING,
             line["account_line_id"].text,
             line["date"].day,
@@ -165,3 +173,9 @@ def _fees(ledger: Json) -> tuple[Fee, ...]:
         for lines in sides
         for line in lines
     )
+
+
+def _purpose(line: Json) -> str:
+    """Koha describes a fine by its book alone, and a rental not at all."""
+    kind = line["debit_type"].text or line["credit_type"].text
+    return joined(_FEE_KINDS.get(kind, ""), line["description"].text, by=": ") or kind

@@ -19,6 +19,9 @@ _SCHEMES = {"lcc": Scheme.LC, "ddc": Scheme.DEWEY, "sudocs": Scheme.SUDOC, "nlm"
 _HOLD_STATUSES = {holds.WAITING: Status.ON_HOLD, holds.IN_TRANSIT: Status.IN_TRANSIT_ON_HOLD}
 # A library words these codes as it likes. Only the first of each list is the same everywhere.
 _PLAIN, _ON_ORDER = 1, -1
+_HOLDS_UNREAD = "Holds on its title could not be read. Run the doctor to see why."
+Tied = Mapping[str, Json] | None
+"""Each item's hold, by the item's id. None if the account may not list holds."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,8 +30,8 @@ class KohaRecords:
     now: datetime
     zone: tzinfo | None
 
-    def title(self, biblio: Json, items: Iterable[Json], tied: Mapping[str, Json]) -> Title:
-        """`tied` has each item's hold. The items that share a shelf mark make one holding."""
+    def title(self, biblio: Json, items: Iterable[Json], tied: Tied) -> Title:
+        """The items that share a shelf mark make one holding."""
         title_id = biblio["biblio_id"].text
         groups: dict[str, list[Json]] = defaultdict(list)
         for row in items:
@@ -37,7 +40,7 @@ class KohaRecords:
         holdings.sort(key=lambda h: (str(h.location), key_parts(h.call_number, h.scheme)))
         return replace(described(biblio), holdings=tuple(holdings))
 
-    def titles(self, items: Iterable[Json], tied: Mapping[str, Json]) -> list[Title]:
+    def titles(self, items: Iterable[Json], tied: Tied) -> list[Title]:
         """From rows that embed their `biblio`. Each title has only these items."""
         return [self.title(rows[0]["biblio"], rows, tied) for rows in by_title(items).values()]
 
@@ -73,8 +76,12 @@ class KohaRecords:
             return due.timestamp() < self.now.timestamp()
         return due is not None and due < self.now.date()
 
-    def _holding(self, key: str, rows: list[Json], tied: Mapping[str, Json]) -> Holding:
-        items = [self.item(row, tied.get(row["item_id"].text, row["first_hold"])) for row in rows]
+    def _holding(self, key: str, rows: list[Json], tied: Tied) -> Holding:
+        if tied is None:
+            items = [self.item(row, row["first_hold"]) for row in rows]
+            items = [replace(item, notes=(*item.notes, _HOLDS_UNREAD)) for item in items]
+        else:
+            items = [self.item(row, tied.get(row["item_id"].text, Json())) for row in rows]
         return Holding(
             key,
             self.codes.location(*_home(rows[0])),

@@ -94,7 +94,7 @@ _AFTER_OVERRIDE = {
     "PROCESSING": Reason(Code.SERVER_WARNS, text=_STILL_SET_ASIDE),
     "RESERVED": Reason(Code.OTHERS_WAITING),
     "RESERVE_WAITING": Reason(Code.SERVER_WARNS, text=_STILL_SET_ASIDE),
-    "TRANSFERRED": Reason(Code.SERVER_WARNS, text=_STILL_SET_ASIDE),
+    "TRANSFERRED": Reason(Code.BACK_IN_QUEUE),
 }
 
 
@@ -107,6 +107,9 @@ def against_loan(availability: Json, *, override: bool, accepts_fee: bool) -> li
             reasons.append(_reason(key))
         elif key == _RENTAL and not (override or accepts_fee):
             reasons.append(Reason(Code.FEE_TO_ACCEPT, True, amount=confirms[key].amount))
+        elif key == "DEBT" and not override:
+            # Koha asks about any debt at all, unless AllFinesNeedOverride is off.
+            reasons.append(Reason(Code.SERVER_REFUSES, True, text="The patron owes fees"))
         elif key != _RENTAL and not override:
             reasons.append(replace(_reason(key), may_override=True))
     return list(dict.fromkeys(reasons))

@@ -19,7 +19,7 @@ from .patrons import KohaPatrons, patron_of
 from .records import KohaRecords, by_title, scheme_of, title_of
 
 _STATES = {holds.WAITING: State.READY, holds.IN_TRANSIT: State.TRANSIT}
-_UNSEEN = Patron("", "", "Not shown by Koha")
+_UNSEEN = Patron("", "")
 
 
 class KohaRequestLists:
@@ -135,7 +135,7 @@ class KohaRequestLists:
             expires=expires,
             position=hold["priority"].number,
             comment=hold["notes"].text,
-            detail=detail,
+            detail=joined(detail, "" if patron.id else "Koha hides its patron", by="; "),
             on_hold_shelf=is_shelved,
             suspended_until=resumes,
             obstacle=Obstacle.SUSPENDED if resumes else None,

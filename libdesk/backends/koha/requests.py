@@ -92,7 +92,9 @@ class KohaRequests:
                 raise RulesRefused([Reason(Code.REQUEST_CHANGED)])
             if reply.status >= 400:
                 raise Refused(f"Koha says “{failures.said(reply)}”.")
-        return "Take its book off the hold shelf, and check it in." if request.on_hold_shelf else ""
+        return (
+            "Check its book in, in case someone else is waiting." if request.on_hold_shelf else ""
+        )
 
     def _is_gone(self, ids: list[int]) -> bool:
         with suppress(DeskError):
@@ -114,11 +116,18 @@ class KohaRequests:
 
     def _check(self, request: NewRequest) -> None:
         patron = self._client.together.start(partial(self._patrons.fresh, request.patron))
+        item_ids = queries.numbers([request.item_id])
+        items = self._client.together.start(
+            partial(self._client.among, "items", "item_id", item_ids)
+        )
         theirs = self._client.among("holds", "patron_id", [int(request.patron.id)])
         if blocks := patron.result().blocks_on(self._client.desk.today()):
             raise Refused(f"{' '.join(blocks)} Put that right on the patron's record first.")
         if any(_is_the_same(hold, request) for hold in theirs):
             raise RulesRefused([Reason(Code.ALREADY_REQUESTED)])
+        # Koha would take such a hold, and never fill it.
+        if any(item["effective_not_for_loan_status"].number > 0 for item in items.result()):
+            raise RulesRefused([Reason(Code.NOT_FOR_LOAN)])
 
 
 def _is_the_same(hold: Json, request: NewRequest) -> bool:

@@ -13,7 +13,7 @@ from libdesk.model.catalog.marc import MarcRecord
 from libdesk.model.catalog.records import Title
 from libdesk.model.errors import ServerFault
 
-from . import holds, queries
+from . import queries
 from .client import HEAVY_AT_ONCE, PAGE, KohaClient, each_once
 from .items import KohaItems, with_values
 from .queries import Where
@@ -41,14 +41,14 @@ class KohaTitles:
         queue = self._client.together.start(partial(self._items.holds_on, ids))
         marcs = self._client.together.start(partial(self._marcs_if_sound, ids))
         rows = by_title(self._with_transfers(self._client.among("items", "biblio_id", ids)))
-        records, tied = self._items.records(), self._tied(queue.result())
+        records, tied = self._items.records(), self._items.tied(queue.result())
         titles = (records.title(each, rows[each["biblio_id"].text], tied) for each in biblios)
         return [_completed(title, marcs.result()) for title in titles]
 
     def around(self, items: Sequence[Json]) -> list[Title]:
         """The titles of rows that embed their `biblio`, with only these items."""
         queue = self._items.holds_on(queries.numbers(row["biblio_id"].text for row in items))
-        return self._items.records().titles(self._with_transfers(items), self._tied(queue))
+        return self._items.records().titles(self._with_transfers(items), self._items.tied(queue))
 
     def marc(self, title_id: int) -> MarcRecord | None:
         return next(iter(self._parsed(self._client.marcxml(f"biblios/{title_id}"))), None)
@@ -70,7 +70,7 @@ class KohaTitles:
             embed += ",first_hold"
             pages = client.few_at_once(partial(self._page, each, embed, 1) for each in ids)
         biblios = {row["biblio_id"].number: row for row in found.result()}
-        records, tied = self._items.records(), self._tied(queue.result())
+        records, tied = self._items.records(), self._items.tied(queue.result())
         titles = []
         for title_id, first in zip(ids, pages, strict=True):
             if title_id in biblios:
@@ -107,9 +107,6 @@ class KohaTitles:
         )
         transfers = {row["item_id"].text: row["transfer"].value for rows in answers for row in rows}
         return [with_values(row, transfer=transfers.get(row["item_id"].text)) for row in items]
-
-    def _tied(self, queue: list[Json] | None) -> dict[str, Json]:
-        return holds.tied_to_items(queue or (), self._client.desk.today())
 
     def _marcs_if_sound(self, ids: Sequence[int]) -> dict[str, MarcRecord]:
         """One record that Koha cannot read must not hide the items of them all."""

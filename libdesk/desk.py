@@ -343,7 +343,13 @@ class Desk:
         outbox = StoredOutbox(self._outbox_file, ports.loan_outbox)
         timeout = self.settings.desk.timeout
         return TransactionSender(
-            outbox, self.runs, ports.loans, ports.items, now=self.now, timeout=timeout
+            outbox,
+            self.runs,
+            ports.loans,
+            ports.items,
+            ports.loan_dates,
+            now=self.now,
+            timeout=timeout,
         )
 
     def _workstation(self, section: str) -> Workstation:

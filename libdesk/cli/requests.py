@@ -138,7 +138,7 @@ def _asked_for(context: Context) -> NewRequest:
     if kind is Kind.CALLSLIP and not (args.enumeration or args.chronology or args.year):
         wanted = wanted.narrowed()
     offer = requesting.offer(patron, wanted)
-    options = offer.options
+    kind, options = requesting.suited_kind(kind, wanted, offer), offer.options
     given = ("comment", "enumeration", "chronology", "year", "start", "end", "needed_by")
     values: dict[str, Any] = {name: getattr(args, name) for name in given if getattr(args, name)}
     for name, choices in (

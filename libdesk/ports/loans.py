@@ -54,6 +54,11 @@ class ItemServer(Protocol):
         """None if the server's list of their loans does not tell."""
 
 
+class LoanDates(Protocol):
+    def lent_at(self, barcode: str) -> date | None:
+        """When the item's open loan began, if it has one."""
+
+
 class AccountServer(Protocol):
     """What a server that keeps the patrons' accounts does besides lending."""
 

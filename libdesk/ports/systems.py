@@ -11,7 +11,15 @@ from libdesk.model.forms import Choice
 
 from .catalog import Catalog, ItemFinder, Meter, UnionCatalog
 from .checks import Checked
-from .loans import AccountServer, Circulation, ItemServer, LoanStore, RenewalOverrides, Renewals
+from .loans import (
+    AccountServer,
+    Circulation,
+    ItemServer,
+    LoanDates,
+    LoanStore,
+    RenewalOverrides,
+    Renewals,
+)
 from .patrons import PatronEditor, PatronNames, PatronRegister, Patrons, PatronServer, Summaries
 from .places import Directory
 from .requests import Fulfilment, RequestLists, Requests
@@ -71,6 +79,7 @@ class CirculationPorts:
     renewal_overrides: RenewalOverrides | None = None
     account_server: AccountServer | None = None
     items: ItemServer | None = None
+    loan_dates: LoanDates | None = None
     loan_store: LoanStore | None = None
     requests: Requests | None = None
     request_lists: RequestLists | None = None

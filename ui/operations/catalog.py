@@ -52,10 +52,6 @@ class CatalogOperations(Operations):
         return self._desk.quick_lookup.leaves_out_trees
 
     @property
-    def is_metered(self) -> bool:
-        return self._desk.quota.is_metered
-
-    @property
     def quota_words(self) -> str:
         return self._desk.quota.words
 

@@ -65,6 +65,11 @@ class Operations:
         """Whether the local library is the catalogue."""
         return not self._desk.is_remote
 
+    @property
+    def is_metered(self) -> bool:
+        """Whether the system counts calls against an allowance, so that none is made idly."""
+        return self._desk.quota.is_metered
+
     def _read(self, work: Callable[P, T], *arguments: P.args, **named: P.kwargs) -> Task[T]:
         return self._run(Lane.READ, partial(work, *arguments, **named))
 

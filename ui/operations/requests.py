@@ -56,11 +56,6 @@ class RequestOperations(Operations):
         return self._desk.catalog.can.searches_on_server
 
     @property
-    def is_metered(self) -> bool:
-        """Its lists cost calls of an allowance, so they are read only when staff ask."""
-        return self._desk.quota.is_metered
-
-    @property
     def is_catalog_away(self) -> bool:
         return self._desk.catalog.outage is not None
 

@@ -16,6 +16,9 @@ from ..operations.workspace import Workspace
 from ..widgets.basic import column, label
 from .account_tabs import NO_ACCOUNT, FeesTab, LoansTab, RequestsTab
 
+# So that a pile of books costs one reading of the account.
+_METERED_WAIT_MS = 2500
+
 
 class AccountView(QWidget):
     def __init__(
@@ -50,16 +53,17 @@ class AccountView(QWidget):
             self._start()
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._load()
+        self._soon.start(0)
 
     def _start(self) -> None:
         self._loading.cancel()
         patron = self._workspace.patron
         self._show(Account(patron) if patron else None, is_read=False)
-        self._load()
+        self._soon.start(0)
 
     def _reload_soon(self) -> None:
-        self._soon.start()
+        is_due_at_once = self._soon.isActive() and not self._soon.interval()
+        self._soon.start(_METERED_WAIT_MS if self._patrons.is_metered and not is_due_at_once else 0)
 
     def _load(self) -> None:
         patron = self._workspace.patron

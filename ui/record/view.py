@@ -29,6 +29,7 @@ from .tree import RecordTree
 _SHELF_COLUMNS = {"Call number": 36, "Title": 42, "Status": 26}
 # In a run of scans only the last book's tree is read.
 _TREE_WAITS_MS = 100
+_METERED_TREE_WAITS_MS = 1200
 
 
 class RecordView(QWidget):
@@ -70,7 +71,8 @@ class RecordView(QWidget):
         """What the scan found, by the item's id."""
         self._partial_ids: list[str] = []
         """The titles shown, while they have only the scanned item."""
-        self._rest = QTimer(self, singleShot=True, interval=_TREE_WAITS_MS)
+        wait = _METERED_TREE_WAITS_MS if catalog.is_metered else _TREE_WAITS_MS
+        self._rest = QTimer(self, singleShot=True, interval=wait)
         self._rest.timeout.connect(self._reload_if_seen)
         staff.loans.operations.changed.connect(self._note_change)
         self.request = button(workspace.keyed("Request…", "request"), self.open_request)
@@ -113,7 +115,7 @@ class RecordView(QWidget):
     def reload(self) -> None:
         """The same selection, with its statuses as they are now."""
         self._is_stale = False
-        if (node := self.tree.node) is None:
+        if (node := self.tree.node) is None or self._rest.isActive():
             return
         if self._partial_ids:
             task = self._catalog.whole(self._partial_ids)
@@ -135,11 +137,13 @@ class RecordView(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         self._publish()
-        if self._is_stale or self._partial_ids:
-            self._reload_if_seen()
+        if self._partial_ids:
+            self._rest.start()
+        elif self._is_stale:
+            self.reload()
 
     def _reload_if_seen(self) -> None:
-        if self.isVisible() and not self._rest.isActive():
+        if self.isVisible():
             self.reload()
 
     def _show_in_place(self, match: Match) -> None:

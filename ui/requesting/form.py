@@ -12,7 +12,7 @@ from libdesk.model.circulation.patrons import Patron
 from libdesk.model.circulation.requests import Kind, NewRequest, RequestOptions
 from libdesk.model.forms import Choice
 from libdesk.model.outbox import Delivery, OutboxEntry
-from libdesk.model.text import joined
+from libdesk.model.text import joined, shortened
 from libdesk.services.circulation.requests import DATED_KINDS, Offer, Selection
 
 from ..operations.patrons import PatronOperations
@@ -241,7 +241,9 @@ class RequestForm(QDialog):
             ):
                 reason = reason or "Not for a request group."
             radio.setEnabled(bool(offer and wanted) and not reason)
-            self.reasons[kind].setText(reason[:90])
+            self.reasons[kind].setText(shortened(reason, 90))
+            for part in (radio, self.reasons[kind]):
+                part.setVisible(kind not in self._requests.can.missing_kinds)
         if offer and wanted and not (self._chose_kind and self.kind):
             suited = (k for k in (wanted.usual_kind(), *Kind) if self.radios[k].isEnabled())
             self.radios[next(suited, Kind.HOLD)].setChecked(True)

@@ -47,6 +47,7 @@ class LinkWatch(QWidget):
             self.text.setText(
                 "Offline. Carry on: loans and returns are kept, and sent when the server is back. "
                 f"A card that has not been imported {cards}, or it is taken for a book."
+                + (f" {outage.reason}" if outage and self._catalog.is_metered else "")
             )
         elif outage:
             self.text.setText(

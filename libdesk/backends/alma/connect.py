@@ -38,6 +38,7 @@ def connect(settings: AlmaSettings, desk: Workstation) -> Ports:
             loans=loans,
             renewals=loans,
             items=items,
+            loan_dates=items,
             requests=AlmaRequests(client, items, users, configuration),
             request_lists=AlmaRequestLists(client, items, users, configuration),
             loan_outbox=f"alma-loans {server}",

@@ -55,6 +55,11 @@ class AlmaItems:
         lent = (row["item_barcode"].text for row in self._users.loans(patron))
         return barcodes.plain(barcode) in map(barcodes.plain, lent)
 
+    def lent_at(self, barcode: str) -> date | None:
+        record = self.just_scanned(barcode)
+        loan = self.loan(records.ids_of(record)) if record else Json()
+        return loan["loan_date"].moment(self._client.desk.zone)
+
     def located(self, forms: Sequence[str]) -> list[AlmaItemIds]:
         """Each form costs a call, so the unlikely ones are tried only if the label's own fails."""
         forms = [form for form in forms if form == form.strip() and form.isprintable()]

@@ -31,6 +31,7 @@ def connect(settings: FolioSettings, desk: Workstation) -> Ports:
             renewals=renewals,
             renewal_overrides=renewals,
             items=items,
+            loan_dates=items,
             requests=FolioRequests(client, tables),
             request_lists=lists,
             loan_outbox=f"folio {settings.tenant}",

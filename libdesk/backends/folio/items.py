@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future
 from dataclasses import replace
+from datetime import date
 
 from libdesk.backends.rest.documents import Json
 from libdesk.model.catalog.barcodes import plain
@@ -65,6 +66,10 @@ class FolioItems:
         row = self.row(barcode)
         loan = self.loan_of(row["id"].text) if row else Json()
         return is_lent_to(card, loan) if loan else False
+
+    def lent_at(self, barcode: str) -> date | None:
+        row = self.row(barcode)
+        return self._client.moment(self.loan_of(row["id"].text)["loanDate"]) if row else None
 
     def row(self, barcode: str) -> Json:
         """The item with just this barcode. Empty if there is none."""

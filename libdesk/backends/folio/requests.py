@@ -114,7 +114,7 @@ class FolioRequests:
         except OutcomeUnknown:
             if not self._is_cancelled(request):
                 raise
-        return "Take it off the hold shelf, and check it in." if status == READY else ""
+        return "Then check it in, to learn where it goes." if status == READY else ""
 
     def _allowed(self, patron: Patron, title_id: str, item_id: str) -> dict[Kind, list[str]]:
         """The ids of the service points."""

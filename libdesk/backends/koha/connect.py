@@ -31,6 +31,7 @@ def connect(settings: KohaSettings, desk: Workstation) -> Ports:
             loans=loans,
             renewals=KohaRenewals(client, items, patrons),
             items=loans,
+            loan_dates=loans,
             requests=KohaRequests(client, tables, patrons),
             request_lists=KohaRequestLists(client, items, patrons),
             loan_outbox=f"koha {settings.library}",

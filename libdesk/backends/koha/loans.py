@@ -1,5 +1,6 @@
 """Lending on Koha, and what the outbox asks when an answer was lost."""
 
+from datetime import date
 from functools import partial
 
 from libdesk.backends.rest.documents import Json
@@ -70,6 +71,11 @@ class KohaLoans:
     def has_loan(self, card: str, barcode: str) -> bool | None:
         patron_id, item = self._parties(card, barcode)
         return bool(self._loan(patron_id, item)) if patron_id and item else None
+
+    def lent_at(self, barcode: str) -> date | None:
+        item = self._items.row(barcode)
+        rows = self._client.among("checkouts", "item_id", [item["item_id"].number]) if item else []
+        return rows[0]["checkout_date"].moment(self._client.desk.zone) if rows else None
 
     def _parties(self, card: str, barcode: str) -> tuple[int, Json | None]:
         """The patron's id, which is 0 for a card that Koha does not know, and the item."""

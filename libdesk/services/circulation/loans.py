@@ -114,7 +114,8 @@ class Circulating:
             transaction = replace(transaction, due=due)
         self._last = None
         result = self._through(self._sender, transaction)
-        self._last = (same, scan.at, result)
+        if kind is Step.CHECK_OUT or result.route or result.is_queued:
+            self._last = (same, scan.at, result)
         return result
 
     def count_use(self, located: LocatedItem, scan: Scan) -> int | None:

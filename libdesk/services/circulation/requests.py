@@ -191,6 +191,12 @@ class Requesting:
         is_dated = self._is_date_chosen or self.can.needs_date
         return Offer(options, self._now().date() + self._needed_within if is_dated else None)
 
+    def suited_kind(self, asked: Kind, wanted: Selection, offer: Offer) -> Kind:
+        """A system that fetches books itself takes a hold on a shelved one as a call slip."""
+        is_fetched = self.can.picks_item_to_fetch and not offer.why_not(Kind.CALLSLIP, wanted)
+        is_no_hold = asked is Kind.HOLD and offer.why_not(Kind.HOLD, wanted)
+        return Kind.CALLSLIP if is_no_hold and is_fetched else asked
+
     def draft(self, kind: Kind, patron: Patron, wanted: Selection, offer: Offer) -> NewRequest:
         """With the pickup place and the date filled in."""
         holding = wanted.holding if wanted.item or kind is Kind.CALLSLIP else None

@@ -18,8 +18,9 @@ from libdesk.model.circulation.requests import NewRequest
 from libdesk.model.circulation.transactions import Result, Route, Step, Transaction
 from libdesk.model.errors import DeskError, NotPermitted, Refused, ServerFault
 from libdesk.model.outbox import Delivery, Fate, OutboxEntry
+from libdesk.model.runs import Program
 from libdesk.model.text import joined, moment
-from libdesk.ports.loans import Circulation, ItemServer
+from libdesk.ports.loans import Circulation, ItemServer, LoanDates
 from libdesk.ports.workstation import Outbox, Runs
 
 from .sender import MOST_TRIES, SEND_OR_REMOVE, EntryChanged, Sender, for_staff
@@ -47,6 +48,7 @@ class TransactionSender(Sender):
         runs: Runs,
         system: Circulation,
         items: ItemServer,
+        loan_dates: LoanDates | None,
         *,
         now: Callable[[], datetime],
         timeout: float,
@@ -54,6 +56,9 @@ class TransactionSender(Sender):
         super().__init__(outbox, runs, now, timeout)
         self._system = system
         self._items = items
+        self._loan_dates = loan_dates
+        self._lent_late: set[str] = set()
+        """Barcodes whose offline loan it has just sent, which a server may date on arrival."""
 
     def fate(self, key: str) -> Fate:
         """Asks no server. An entry that did not arrive, and was not promised, is withdrawn."""
@@ -135,6 +140,9 @@ class TransactionSender(Sender):
             if entry.is_approved:
                 return entry
             raise
+        if not entry.is_approved and (doubt := self._doubt_about(entry, item)):
+            message = f"{doubt} It was not sent. {SEND_OR_REMOVE}"
+            return replace(entry, needs_staff=True, message=message)
         if item is None or _OVERTAKES[transaction.kind].isdisjoint(item.statuses):
             return entry
         shown = f"as “{item.status_words}”"
@@ -149,6 +157,33 @@ class TransactionSender(Sender):
         message = f"The server now shows it {shown}, so it was not sent. {SEND_OR_REMOVE}"
         return replace(entry, needs_staff=True, is_overtaken=True, message=message)
 
+    def _doubt_about(self, entry: OutboxEntry, item: Item | None) -> str:
+        transaction = _transaction(entry)
+        if transaction.kind is Step.CHECK_OUT:
+            stray = self._stray_before(entry)
+            return stray and f"{stray} was scanned before it, and may have been another's card."
+        if item and not ON_LOAN.isdisjoint(item.statuses) and self._is_lent_since(transaction):
+            return "It has been lent again since it came back."
+        return ""
+
+    def _stray_before(self, entry: OutboxEntry) -> str:
+        """What the window took for one of this patron's books, though no item has it."""
+        loan = _transaction(entry)
+        if Program.of(loan.run) is not Program.WINDOW:
+            return ""
+        refused = (x for x in self._outbox.entries() if x.state is Delivery.REFUSED)
+        for other in (_transaction(each) for each in refused if each.id < entry.id):
+            is_same_session = (other.run, other.patron.barcode) == (loan.run, loan.patron.barcode)
+            if is_same_session and self._item(other) is None:
+                return other.barcode
+        return ""
+
+    def _is_lent_since(self, returned: Transaction) -> bool:
+        if self._loan_dates is None or returned.barcode in self._lent_late:
+            return False
+        lent = self._loan_dates.lent_at(returned.barcode)
+        return isinstance(lent, datetime) and lent.timestamp() > returned.at.timestamp()
+
     def _deliver(self, entry: OutboxEntry) -> OutboxEntry:
         transaction = _transaction(entry)
         is_loan = transaction.kind is Step.CHECK_OUT
@@ -162,6 +197,7 @@ class TransactionSender(Sender):
         )
         if is_loan:
             return self._lent(entry, self._with_due(transaction, result), said=result.message)
+        self._lent_late.discard(transaction.barcode)
         entry = _placed(entry, result)
         if entry.is_private or result.route is Route.SHELVE:
             return entry
@@ -175,6 +211,7 @@ class TransactionSender(Sender):
         placed, loan = _placed(entry, result), _transaction(entry)
         if not entry.is_promised:
             return placed
+        self._lent_late.add(loan.barcode)
         news = [f"The server says “{said.rstrip('.')}”."] if said else []
         if result.is_renewal:
             news.append("They had it already, so the server counted a renewal.")
@@ -210,11 +247,7 @@ class TransactionSender(Sender):
             return for_staff(entry, "The server does not say whether it is on loan.")
         if transaction.kind is Step.CHECK_IN and not is_out:
             # Only the answer that was lost said where it goes.
-            return _flagged(
-                entry,
-                f"It is checked in ({item.status_words}), but the answer was lost. "
-                "Look whether it is wanted before you shelve it.",
-            )
+            return _flagged(entry, _after_lost_return(item))
         if transaction.kind is Step.CHECK_OUT and not item.available:
             # A status such as "recalled" may hide a loan.
             is_theirs = self._items.has_loan(transaction.patron.barcode, transaction.barcode)
@@ -241,6 +274,16 @@ def _transaction(entry: OutboxEntry) -> Transaction:
 
 def _holds_up(earlier: OutboxEntry, transaction: Transaction) -> bool:
     return earlier.is_open and _transaction(earlier).barcode == transaction.barcode
+
+
+def _after_lost_return(item: Item) -> str:
+    shown = f"The answer was lost. It is not on loan, and shows as “{item.status_words}”."
+    if Status.ON_HOLD in item.statuses:
+        return f"{shown} Look it up to see for whom."
+    if item.available:
+        return f"{shown} Look whether it is wanted before you shelve it."
+    # A book that was wanted, lost or travelling looks the same whether the check-in came or not.
+    return f"{shown} Check it in again to learn where it goes."
 
 
 def _where(result: Result) -> str:

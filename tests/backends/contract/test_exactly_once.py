@@ -2,6 +2,7 @@
 
 import time
 from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
@@ -102,3 +103,31 @@ def test_an_offline_loan_that_is_refused_waits_for_staff(ils, command):
     command("checkout", "--patron", stock.BARRED, stock.SHELVED)
     ils.come_back()
     assert (outbox(command), ils.writes) == ([("refused", True)], [])
+
+
+def test_an_offline_return_does_not_end_a_later_loan(ils, command):
+    ils.go_away()
+    command(*RETURN)
+    ils.come_back()
+    ils.lend(
+        stock.ZOE, stock.LENT, at=datetime.now(UTC).replace(microsecond=0) + timedelta(seconds=5)
+    )
+    assert (outbox(command), ils.writes) == ([("queued", True)], [])
+
+
+def test_loans_after_what_may_have_been_a_card_wait_for_staff(ils, open_desk, command):
+    ils.add_reader("900123", "Otherwise", "Olly")
+    ils.go_away()
+    answered(open_desk(), Mode.CHECK_OUT, stock.ADA, stock.SPARE, "900123", stock.SHELVED)
+    ils.come_back()
+    assert outbox(command) == [("placed", False), ("refused", True), ("queued", True)]
+    assert ils.copies[stock.SHELVED].borrower is None
+
+
+def test_a_lost_check_in_of_a_book_that_was_not_out_is_not_called_done(ils, open_desk):
+    ils.cut = "before"
+    first, again = answered(open_desk(), Mode.CHECK_IN, stock.TO_PULL, stock.TO_PULL)
+    assert (
+        first.scan.verdict.word == "Set it aside" and "checked in" not in first.scan.verdict.advice
+    )
+    assert again.scan.verdict.word == "Hold shelf"

@@ -106,14 +106,14 @@ def test_renewing_up_to_the_limit(ils, command):
         (stock.LENT, "shelve", "QA20 .L4"),
         (stock.SHELVED, "shelve", "QA9 .B3"),
         (stock.WANTED, "hold", "Hold shelf"),
-        (stock.WANTED_EAST, "transit", "east"),
-        (stock.EASTS, "transit", "east"),
+        (stock.WANTED_EAST, "transit", "East Branch"),
+        (stock.EASTS, "transit", "East Branch"),
     ],
 )
 def test_a_return_is_routed(ils, command, barcode, route, words):
     found, message = result(command("checkin", barcode), "route", "message")
     assert (found, ils.copies[barcode].borrower) == (route, None)
-    assert words.lower() in message.lower()
+    assert words in message
 
 
 def test_a_hold_slip_names_its_patron_in_short(ils, open_desk):

@@ -65,3 +65,9 @@ def test_the_hold_shelf_is_listed_or_the_desk_says_why_not(ils, command):
         assert [(x["barcode"], x["patron"], x["status"]) for x in reply["requests"]] == [
             (stock.WAITING, f"MADE {stock.ZOE}", "ready")
         ]
+
+
+def test_a_hold_on_a_shelved_book_takes_a_pickup_place(ils, command):
+    message = command(*HOLD, "--item", stock.SHELVED, "--pickup", "East Branch")[1]["message"]
+    assert message.startswith("Call slip placed" if ils.name == "folio" else "Hold placed")
+    assert [hold.pickup for hold in adas(ils)] == [stock.EAST]

@@ -224,7 +224,9 @@ def test_an_interrupted_command_says_what_it_did_and_did_not_do(
 
 
 @pytest.mark.parametrize("arguments", [["review"], ["scan", "--pending"]])
-def test_an_interrupted_command_leaves_the_rest_of_a_backlog(start, command, monkeypatch, arguments):
+def test_an_interrupted_command_leaves_the_rest_of_a_backlog(
+    start, command, monkeypatch, arguments
+):
     def interrupted(*given):
         signal.raise_signal(signal.SIGINT)
         return answer(*given)

@@ -45,8 +45,9 @@ def test_no_tree_is_read_while_nobody_sees_it(ils, at_desk, scan, monkeypatch, q
     window.set_mode(Mode.CHECK_OUT)
     scan(window, stock.ADA, stock.SHELVED)
     qtbot.wait(200)
-    assert (read, ils.writes) == ([], ["lend"])
-    assert window.scan_page.account.loans.table.rows.cells(0)[1] == stock.SHELVED
+    loans = window.scan_page.account.loans.table.rows
+    qtbot.waitUntil(lambda: [loan.barcode for loan in loans.values] == [stock.SHELVED])
+    assert read == []
     window.set_mode(Mode.LOOK_UP)
     qtbot.waitUntil(lambda: len(read) == 1)
 
@@ -96,6 +97,15 @@ def test_a_long_list_says_first_what_it_costs(rest_system, at_desk, settle, qtbo
         "inventory", saved("\n".join(map(str, range(10**6, 10**6 + 10_000))))
     )
     assert (status, len(server.calls) <= 2) == (1, True) and "10,000 barcodes" in warning
+
+
+def test_a_card_costs_one_reading_of_the_account(rest_system, at_desk, scan):
+    server, window = rest_system(alma.StandIn), at_desk()
+    window.set_mode(Mode.CHECK_OUT)
+    scan(window, stock.LONGER_CARD)
+    assert len(window.scan_page.account.loans.table.rows.values) == 4
+    # One is for the verdict.
+    assert sum(call.path.endswith("/loans") for call in server.calls) == 2
 
 
 def test_a_long_list_of_loans_keeps_its_patron(rest_system, at_desk, scan, monkeypatch):

@@ -88,9 +88,9 @@ def test_connecting_offers_the_servers_own_places(start, ils, home, settle, qtbo
     for password, is_listed in (("wrong1234", False), (ils.SECRET, True)):
         form.password.setText(password)
         dialog.confirm.click()
-        assert settle(window) and form.is_complete == is_listed
-        assert bool(dialog.trouble.text()) != is_listed
+        assert settle(window) and bool(dialog.trouble.text()) != is_listed
     places = next(iter(form.lists.values()))
+    assert (places.currentText(), dialog.confirm.isEnabled()) == ("", False)
     places.setCurrentIndex(places.findText("Main Library"))
     places.activated.emit(places.currentIndex())
     ils.forbidden = {"patrons"}

@@ -38,6 +38,7 @@ class SystemForm(QWidget):
         self.lists: dict[str, QComboBox] = {}
         for part in (part for part in section.parts if part.name in section.listed):
             self.lists[part.name] = choice_box(part.label)
+            self.lists[part.name].setPlaceholderText("Choose…")
             self.fields.form.addRow(part.label, self.lists[part.name])
         self.setLayout(column(self.fields))
         self.withdraw_lists()
@@ -46,7 +47,7 @@ class SystemForm(QWidget):
 
     @property
     def is_complete(self) -> bool:
-        return all(box.count() for box in self.lists.values())
+        return all(box.currentData() for box in self.lists.values())
 
     def changes(self) -> setup.Changes:
         values = {name: field.rows() for name, field in self.fields.fields.items()}
@@ -60,8 +61,10 @@ class SystemForm(QWidget):
     def offer(self, name: str, choices: list[Choice]) -> None:
         box = self.lists[name]
         fill_choices(box, sorted(choices, key=lambda choice: choice.name.casefold()))
-        if name in self._stored:
-            box.setCurrentIndex(max(0, box.findData(self._stored[name][0][0])))
+        if len(choices) > 1:
+            # The first in the list is no more likely to be this desk than any other.
+            stored = self._stored[name][0][0] if name in self._stored else None
+            box.setCurrentIndex(box.findData(stored) if stored else -1)
         self.fields.form.setRowVisible(box, True)
 
     def withdraw_lists(self, start: int = 0) -> None:
@@ -148,12 +151,17 @@ class ConnectDialog(FormDialog):
         name = form.section.listed[number]
 
         def listed(choices: list[Choice]) -> None:
-            if choices:
-                form.offer(name, choices)
+            box = form.lists[name]
+            if not choices:
+                self.complain(f"The server lists nothing for “{box.accessibleName()}”.")
+                return
+            form.offer(name, choices)
+            if box.currentData():
                 self._list(number + 1)
             else:
-                what = form.lists[name].accessibleName()
-                self.complain(f"The server lists nothing for “{what}”.")
+                self._offer_step(_SAVE)
+                self.confirm.setEnabled(False)
+                box.setFocus()
 
         self._wait(f"Asking {form.section.title}…")
         task = self._settings.choices(form.section.name, name, form.changes(), form.passwords())

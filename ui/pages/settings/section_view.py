@@ -40,9 +40,9 @@ class SectionView(QWidget):
         for name, field in self.passwords.items():
             self.fields.form.addRow(section.secrets[name], field)
             field.textChanged.connect(self.edited)
-            if name == section.name:
-                self.fields.form.addRow("", self.password_note)
-                settings.password_state(name).then(self._note_password)
+        hide_unless(self.password_note, self.passwords)
+        if self.passwords:
+            settings.password_state(section.name).then(self._note_password)
         self.test = button("&Test", self.test_wanted.emit)
         self.results = FactsView("Test results")
         self.results.setMinimumHeight(140)
@@ -50,7 +50,13 @@ class SectionView(QWidget):
         can_test = section.is_system or section.name == "desk"
         hide_unless(self.test, can_test)
         self._body = panel(
-            column(self.fields, row(self.test, STRETCH), self.results, grow=self.results)
+            column(
+                self.fields,
+                self.password_note,
+                row(self.test, STRETCH),
+                self.results,
+                grow=self.results,
+            )
         )
         self._body.setEnabled(self._was_on)
         purpose = label(section.purpose, muted=True, wrap=True)
@@ -115,6 +121,7 @@ class SectionView(QWidget):
 
     def _note_password(self, state: tuple[bool, bool]) -> None:
         is_known, has_keyring = state
-        known = "There is one already: leave it empty to keep it." if is_known else ""
+        what = f"“{self.section.secrets[self.section.name]}”"
+        known = f"{what} is stored already: leave it empty to keep it." if is_known else ""
         where = "It goes in the system's keyring." if has_keyring else _NO_KEYRING
         self.password_note.setText(f"{known} {where}".strip())

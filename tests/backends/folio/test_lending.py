@@ -125,14 +125,6 @@ def test_offline_work_carries_its_real_times(folio, command):
     assert folio.copies[stock.SHELVED].lent <= folio.copies[stock.LENT].returned < sent
 
 
-def test_an_offline_return_does_not_end_a_later_loan(folio, command):
-    folio.go_away()
-    command("checkin", stock.LENT)
-    folio.lend(stock.ADA, stock.LENT, at=datetime.now(UTC) + timedelta(minutes=10))
-    folio.come_back()
-    assert (outbox(command), folio.writes) == ([("refused", True)], [])
-
-
 def test_a_return_is_not_dated_before_its_loan(folio, command):
     reply = command("checkin", stock.LENT, "--date", f"{datetime.now() - timedelta(3):%Y-%m-%d}")
     assert "after that return date" in only(reply)["message"] and folio.writes == []

@@ -107,7 +107,7 @@ def test_an_ended_request_stays_on_the_hold_shelf_until_its_check_in(
 def test_cancelling_gives_the_patrons_reason_and_is_not_done_twice(folio, open_desk):
     desk = open_desk()
     (ready,) = desk.pulling.hold_shelf()
-    assert "Take it off the hold shelf" in desk.requesting.cancel(ready).remark
+    assert "check it in" in desk.requesting.cancel(ready).remark
     assert "already" in desk.requesting.cancel(ready).remark
     (sent,) = (call.json for call in folio.calls if call.method == "PUT")
     assert sent["cancellationReasonId"] == PATRON_CANCELLED

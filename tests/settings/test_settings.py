@@ -14,7 +14,7 @@ from libdesk.settings.sections import kinds
         ("[dsk]", "Did you mean “desk”"),
         ('[desk]\ntimeout = "5"', "timeout must be a number"),
         ("[desk]\ntimeout = 0", "between"),
-        ('[desk]\ncatalog = "koha"', "Use one of: local"),
+        ('[desk]\ncatalog = "aleph"', "Use one of: local"),
         ('[desk]\ntimezone = "Mars/Base"', "America/New_York"),
         ("timeout = 5", "under a section"),
         ("[desk]\ncatalog = local", "line 2"),

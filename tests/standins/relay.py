@@ -4,6 +4,7 @@ import select
 import socket
 import threading
 import time
+import weakref
 from contextlib import suppress
 
 
@@ -11,7 +12,13 @@ class Relay:
     def __init__(self, target_port):
         self._target = ("127.0.0.1", target_port)
         self._sockets = []
-        self.port = 0
+        # Bound for good but never listening, so that no other test's server is given the
+        # port while this one is away.
+        self._reserved = socket.socket()
+        self._reserved.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        self._reserved.bind(("127.0.0.1", 0))
+        weakref.finalize(self, self._reserved.close)
+        self.port = self._reserved.getsockname()[1]
         self.delay = 0
         self.silent = False
         self.round_trips = 0
@@ -19,7 +26,6 @@ class Relay:
 
     def start(self):
         self._listener = socket.create_server(("127.0.0.1", self.port))
-        self.port = self._listener.getsockname()[1]
         threading.Thread(target=self._accept, args=(self._listener,), daemon=True).start()
 
     def cut(self):

@@ -202,7 +202,7 @@ def _with_help(own: CirculationPorts, beside: CirculationPorts) -> CirculationPo
     """A system beside it has other ids, so it is left only what goes by barcode alone."""
     if not (own.loans and own.loans.can.no_returns and beside.loans):
         return own
-    loans = SplitLending(own.loans, beside.loans, own.request_lists)
+    loans = SplitLending(own.loans, beside.loans, own.request_lists, own.items)
     return replace(own, loans=loans, account_server=beside.account_server)
 
 

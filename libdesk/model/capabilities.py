@@ -34,6 +34,8 @@ class LoanCapabilities:
     """Check out and check in."""
     no_returns: str = ""
     """For staff: why it takes nothing back, if it lends and does not."""
+    returns_apart: bool = False
+    """Another server takes its returns, and can be away while loans go on."""
     backdate: bool = True
     """A return can be dated earlier than it is sent."""
     offline_remark: str = ""

@@ -63,7 +63,7 @@ def with_secrets() -> list[str]:
 @system(
     "koha",
     "Koha",
-    "The whole desk on Koha's REST API. Returns need [sip2] beside it.",
+    "The whole desk on Koha's REST API. For returns, fill in SIP2 in Settings too.",
     secret="Client secret",
     is_catalog=True,
 )

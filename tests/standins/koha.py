@@ -62,24 +62,24 @@ class StandIn(KohaCirculation):
         return (
             f'[desk]\ncatalog = "koha"\n[koha]\nurl = "http://127.0.0.1:{port}"\n'
             f'client_id = "desk"\nlibrary = "{MAIN}"\n'
-        ) + self.sip2.settings(self._sip2_relay.port, is_named=True)
+        ) + self.sip2.settings(self.sip2_relay.port, is_named=True)
 
     @contextmanager
     def running(self):
         with super().running() as port, KohaSip2(self, self._lock).running() as self.sip2:
-            self._sip2_relay = Relay(self.sip2.port)
+            self.sip2_relay = Relay(self.sip2.port)
             try:
                 yield port
             finally:
-                self._sip2_relay.stop()
+                self.sip2_relay.stop()
 
     def go_away(self):
         super().go_away()
-        self._sip2_relay.stop()
+        self.sip2_relay.stop()
 
     def come_back(self):
         super().come_back()
-        self._sip2_relay.start()
+        self.sip2_relay.start()
 
     def lapse_tokens(self):
         self._tokens.clear()

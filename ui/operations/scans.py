@@ -8,6 +8,7 @@ from pathlib import Path
 from libdesk import faults
 from libdesk.model.capabilities import LoanCapabilities
 from libdesk.model.circulation.patrons import Patron
+from libdesk.model.circulation.transactions import Step
 from libdesk.model.errors import DeskError
 from libdesk.model.scans import READING_MODES, Mode, Outcome, Scan, Verdict
 from libdesk.services.scanning.answer import Answer, Meant, Undone
@@ -33,6 +34,10 @@ class ScanOperations(Operations):
     @property
     def is_offline(self) -> bool:
         return self._desk.circulating.is_offline
+
+    @property
+    def are_returns_kept(self) -> bool:
+        return self._desk.circulating.is_away(Step.CHECK_IN)
 
     @property
     def is_first_run(self) -> bool:

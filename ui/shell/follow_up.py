@@ -5,12 +5,15 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
+from libdesk.model.capabilities import LoanCapabilities
 from libdesk.model.catalog.records import By
 from libdesk.model.circulation.reasons import Code, Reason, asks_for_fee
+from libdesk.model.circulation.requests import LIVE
 from libdesk.model.scans import Mode, Outcome
 from libdesk.model.text import shortened
 from libdesk.services.scanning.answer import Answer, Meant
 
+from ..operations.scans import ScanOperations
 from ..operations.workspace import Workspace
 from ..printing.printer import Printing
 from ..scanning.flow import ScanFlow
@@ -22,10 +25,16 @@ class FollowUp(QObject):
     page_wanted = Signal(Page)
 
     def __init__(
-        self, workspace: Workspace, flow: ScanFlow, pages: Pages, printing: Printing
+        self,
+        workspace: Workspace,
+        scans: ScanOperations,
+        flow: ScanFlow,
+        pages: Pages,
+        printing: Printing,
     ) -> None:
         super().__init__(workspace)
         self._workspace = workspace
+        self._scans = scans
         self._flow = flow
         self._pages = pages
         self._printing = printing
@@ -57,12 +66,13 @@ class FollowUp(QObject):
             who = (patron.name if patron and is_theirs else "") or f"card {scan.borrower}"
             why = scan.verdict.full_advice
             question = f"“{shortened(scan.title, 60)}” was not lent to {who}. {why}"
-            answers = {words: partial(retry, meant) for words, meant in _ways_past(answer.reasons)}
+            ways = _ways_past(answer.reasons, self._scans.can)
+            answers = {words: partial(retry, meant) for words, meant in ways}
             self._workspace.asked.emit(Meant.OVERRIDE, question, answers | {"No": lambda: None})
         elif len(answer.patrons) > 1:
             self.page_wanted.emit(Page.PATRONS)
             self._pages.patrons.offer(answer.patrons)
-        elif match.request and scan.mode is not Mode.LOOK_UP:
+        elif match.request and match.request.state in LIVE and scan.mode is not Mode.LOOK_UP:
             self._printing.slips([match.request], only_if_automatic=True)
 
     def _follow_patron(self) -> None:
@@ -72,12 +82,12 @@ class FollowUp(QObject):
             self.drop_override()
 
 
-def _ways_past(reasons: Sequence[Reason]) -> Iterator[tuple[str, Meant]]:
+def _ways_past(reasons: Sequence[Reason], can: LoanCapabilities) -> Iterator[tuple[str, Meant]]:
     codes = {reason.code for reason in reasons}
     if asks_for_fee(reasons):
         yield "They a&gree: charge it, and lend", Meant.FEE_ACCEPTED
         return
-    if Code.SET_ASIDE_FOR_ANOTHER in codes:
+    if Code.SET_ASIDE_FOR_ANOTHER in codes and can.change_loans:
         meant = Meant.ON_BEHALF if len(codes) == 1 else Meant.ON_BEHALF_ANYWAY
         yield "They collect it for that patro&n", meant
     if codes & {Code.LENT_TO_ANOTHER, Code.LENT_BEFORE_IMPORT}:

@@ -39,7 +39,7 @@ class LinkWatch(QWidget):
 
     def refresh(self) -> None:
         outage, is_offline = self._catalog.outage, self._scans.is_offline
-        self.setVisible(outage is not None or is_offline)
+        self.setVisible(outage is not None or self._scans.are_returns_kept)
         if is_offline:
             prefix = self._workspace.settings.scanner.card_prefix
             done = self._workspace.key("done")
@@ -53,6 +53,11 @@ class LinkWatch(QWidget):
             self.text.setText(
                 f"Out of reach since {outage.since:%H:%M}. {outage.reason} "
                 "Scans are kept, and answered when it is back."
+            )
+        else:
+            self.text.setText(
+                "The server for returns is out of reach. Carry on: returns are kept, and sent "
+                "when it is back. Loans go as usual."
             )
         if self._was_down and not outage:
             self._catalog.came_back()

@@ -111,7 +111,7 @@ class Window(QMainWindow):
         self._announcer = Announcer(
             workspace, self.flow, subjects.scans, self.header.banner, sounds
         )
-        self._follow_up = FollowUp(workspace, self.flow, self.pages, self.printing)
+        self._follow_up = FollowUp(workspace, subjects.scans, self.flow, self.pages, self.printing)
         self._connect()
         self._name_library()
         self.set_mode(Mode.LOOK_UP)

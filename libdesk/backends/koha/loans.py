@@ -19,7 +19,8 @@ from .records import title_of
 CAN = LoanCapabilities(
     lend=True,
     no_returns=(
-        "Koha takes returns only over SIP2. Add [sip2] to the settings, or use Koha's own client."
+        "Koha takes returns only over SIP2. Fill in SIP2 in Settings ([sip2] in the file), "
+        "or use Koha's own client."
     ),
     offline_remark="Koha dates loans on arrival.",
     renew=True,

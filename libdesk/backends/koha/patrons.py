@@ -21,7 +21,7 @@ from .items import KohaItems
 from .records import KohaRecords, title_of
 
 BLOCKS = {
-    "restricted": "The account is restricted. Koha shows why.",
+    "restricted": "The account is restricted. Look in Koha for the reason.",
     "patron_card_lost": "The card has been reported lost.",
     "incorrect_address": "The address is marked as wrong.",
 }

@@ -56,7 +56,11 @@ class Circulating:
 
     @property
     def is_offline(self) -> bool:
-        return bool(self._sender and self._sender.trouble)
+        return self.is_away(Step.CHECK_OUT)
+
+    def is_away(self, step: Step) -> bool:
+        """Whether the server for this step was out of reach at the last try."""
+        return bool(self._sender and self._sender.is_away(step))
 
     def act(
         self,
@@ -148,7 +152,7 @@ class Circulating:
 
     def end_session(self) -> None:
         self._last = None
-        if self._system and not self.is_offline:
+        if self._system and not self.is_away(Step.CHECK_IN):
             self._system.end_session()
 
     def forget_last_action(self) -> None:
@@ -169,12 +173,13 @@ class Circulating:
     def _through(self, sender: TransactionSender, transaction: Transaction) -> Result:
         entry = sender.post(transaction)
         # While the server is away nobody waits for it: the outbox is tried in the background.
-        entry = sender.leave(entry) if sender.trouble else sender.result(entry)
+        entry = sender.leave(entry) if sender.is_away(transaction.kind) else sender.result(entry)
         if entry.state is Delivery.REFUSED:
             reasons = entry.result.notes if entry.result else ()
             raise RulesRefused(reasons) if reasons else Refused(entry.message)
         if entry.state in (Delivery.QUEUED, Delivery.UNKNOWN):
-            later = joined(SENT_LATER, self.can.offline_remark)
+            is_apart = transaction.kind is Step.CHECK_IN and self.can.returns_apart
+            later = joined(SENT_LATER, "" if is_apart else self.can.offline_remark)
             message = later if entry.state is Delivery.QUEUED else entry.message
             return Result(message, due=transaction.due, is_queued=True)
         return entry.result or Result(entry.message)

@@ -32,6 +32,7 @@ from libdesk.ports.workstation import Outbox, Runs
 MOST_TRIES = 3
 LONGEST_WAIT = timedelta(days=14)
 SENT_LATER = "It will be sent when the server is back."
+MAIN_SERVER = "main"
 HELD_UP = "It waits for an earlier one to be settled."
 SEND_OR_REMOVE = "In the Outbox, send it or remove it."
 _ASK_STAFF = "Look in your library system whether it arrived, then say so in the Outbox."
@@ -56,8 +57,16 @@ class Sender(ABC):
         self._timeout = timeout
         self._given_up: set[int] = set()
         """This run's entries that it no longer waits for, in case that could not be stored."""
-        self.trouble = ""
-        """Why the server could not be reached at the last try, if it could not."""
+        self._troubles: dict[str, str] = {}
+        """By server: why it could not be reached at the last try, if it could not."""
+
+    @property
+    def trouble(self) -> str:
+        """With any of its servers."""
+        return next(filter(None, self._troubles.values()), "")
+
+    def trouble_with(self, server: str) -> str:
+        return _trouble_with(server, self._troubles)
 
     def post(self, content: NewRequest | Transaction) -> OutboxEntry:
         """Stores it without sending. `result` or `leave` must follow."""
@@ -94,7 +103,7 @@ class Sender(ABC):
 
     def send(self) -> list[OutboxEntry]:
         """Moves on each entry that no run waits for, oldest first. Returns those."""
-        moved = self._send_backlog(self._timeout)
+        moved = self._send_backlog(self._timeout, {})
         return self.entries() if moved is None else moved
 
     def entries(self) -> list[OutboxEntry]:
@@ -160,11 +169,13 @@ class Sender(ABC):
     def _send_in_turn(self, entry: OutboxEntry) -> OutboxEntry:
         """After what was left waiting, and after what another program is sending for this book."""
         deadline = monotonic() + self._timeout
-        self.trouble = ""
+        server = self._server_of(entry)
+        # Nobody waits for another server that is known to be away.
+        self._troubles = others = {**self._troubles, server: "", MAIN_SERVER: ""}
         while True:
-            is_busy = self._send_backlog(0) is None
-            if self.trouble:
-                return _delayed(entry, self.trouble)
+            is_busy = self._send_backlog(0, others) is None
+            if trouble := self.trouble_with(server):
+                return _delayed(entry, trouble)
             earlier = (each for each in self._outbox.entries() if each.id < entry.id)
             ahead = [
                 each
@@ -172,16 +183,19 @@ class Sender(ABC):
                 if self._holds_up(self._doubted(each), entry) and not self._is_void(each)
             ]
             if not ahead:
-                entry, self.trouble = self._move(entry)
+                entry, trouble = self._move(entry)
+                self._troubles = {**self._troubles, server: trouble}
                 return entry
+            if trouble := self.trouble_with(self._server_of(ahead[0])):
+                return _delayed(entry, trouble)
             if monotonic() > deadline or not (is_busy or any(map(self._is_awaited, ahead))):
                 return self._held_up(entry)
             sleep(_SECONDS_BETWEEN_LOOKS)
 
-    def _send_backlog(self, seconds: float) -> list[OutboxEntry] | None:
-        """None if another sender kept the lock for that long."""
+    def _send_backlog(self, seconds: float, known: Mapping[str, str]) -> list[OutboxEntry] | None:
+        """None if another sender kept the lock for that long. `known` troubles are not retried."""
         seen: list[OutboxEntry] = []
-        results, trouble = list[OutboxEntry](), ""
+        results, troubles = list[OutboxEntry](), dict(known)
         with self._outbox.sending_lock(seconds) as is_held:
             if not is_held:
                 return None
@@ -190,11 +204,14 @@ class Sender(ABC):
                 if not self._is_awaited(stored):
                     # If its poster has changed it meanwhile, it is left for the next round.
                     with suppress(EntryChanged):
-                        entry, trouble = self._advance(stored, seen, trouble)
+                        server = self._server_of(stored)
+                        entry, troubles[server] = self._advance(
+                            stored, seen, _trouble_with(server, troubles)
+                        )
                         results += filter(None, [entry])
                 if entry and entry.is_open:
                     seen.append(entry)
-            self.trouble = trouble
+            self._troubles = troubles
         return results
 
     def _advance(
@@ -311,6 +328,9 @@ class Sender(ABC):
         """Its poster is about to be told how it ended."""
         self._outbox.remove(entry)
 
+    def _server_of(self, entry: OutboxEntry) -> str:
+        return MAIN_SERVER
+
     def _held_up(self, entry: OutboxEntry) -> OutboxEntry:
         """What its poster is told when an earlier entry is in the way."""
         return replace(entry, message=HELD_UP)
@@ -342,6 +362,11 @@ class Sender(ABC):
     @abstractmethod
     def _settle(self, entry: OutboxEntry) -> OutboxEntry:
         """Finds out, by reading only, whether it arrived."""
+
+
+def _trouble_with(server: str, troubles: Mapping[str, str]) -> str:
+    """Every entry is checked and settled by reading the main server."""
+    return troubles.get(MAIN_SERVER) or troubles.get(server, "")
 
 
 def _delayed(entry: OutboxEntry, trouble: str) -> OutboxEntry:

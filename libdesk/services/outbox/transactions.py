@@ -23,7 +23,7 @@ from libdesk.model.text import joined, moment
 from libdesk.ports.loans import Circulation, ItemServer, LoanDates
 from libdesk.ports.workstation import Outbox, Runs
 
-from .sender import MOST_TRIES, SEND_OR_REMOVE, EntryChanged, Sender, for_staff
+from .sender import MAIN_SERVER, MOST_TRIES, SEND_OR_REMOVE, EntryChanged, Sender, for_staff
 
 # After this long, a book's status may show what another desk did since.
 _STATUS_TELLS_FOR = timedelta(hours=1)
@@ -33,6 +33,7 @@ _OVERTAKES = {
     | {Status.IN_TRANSIT, Status.CLAIMS_RETURNED, Status.LOST_LIBRARY_APPLIED},
     Step.CHECK_IN: frozenset({Status.ON_HOLD}),
 }
+_RETURNS_SERVER = "returns"
 _FEE_UNSEEN = "The answer was lost: look at the account for its fee."
 _TELL_THEM = "Tell the patron, or change the loan in your library system."
 _REPEATED = {
@@ -73,6 +74,9 @@ class TransactionSender(Sender):
                 return Fate.NOT_DONE
             return Fate.DONE if entry.state is Delivery.FLAGGED else Fate.IN_OUTBOX
 
+    def is_away(self, step: Step) -> bool:
+        return bool(self.trouble_with(self._server_for(step)))
+
     def waiting(self, transaction: Transaction) -> Transaction | None:
         """The same from an earlier scan, if it is the book's last promise and cannot go now."""
         entries = reversed(self.entries())
@@ -84,6 +88,13 @@ class TransactionSender(Sender):
         earlier = _transaction(last)
         is_same = earlier.kind is transaction.kind
         return earlier if is_same and earlier.patron.barcode == transaction.patron.barcode else None
+
+    def _server_of(self, entry: OutboxEntry) -> str:
+        return self._server_for(_transaction(entry).kind)
+
+    def _server_for(self, step: Step) -> str:
+        is_apart = step is Step.CHECK_IN and self._system.can.returns_apart
+        return _RETURNS_SERVER if is_apart else MAIN_SERVER
 
     def _fingerprint(self, content: NewRequest | Transaction) -> str:
         assert isinstance(content, Transaction)

@@ -212,7 +212,8 @@ class ScanModes:
 
     def _item_if_in_reach(self, scan: Scan) -> Match | None:
         """None if the catalogue cannot be asked. Lending goes on without it."""
-        if not self.circulating.is_offline:
+        step = Step.CHECK_OUT if scan.mode is Mode.CHECK_OUT else Step.CHECK_IN
+        if not self.circulating.is_away(step):
             try:
                 return self.batches.lookup_for(scan).find(scan.barcode)
             except Unreachable:

@@ -19,6 +19,8 @@ _ROUTINE = (
     Code.ALREADY_LENT, Code.NOT_ON_LOAN, Code.LATE, Code.LATE_BY_MINUTES, Code.OTHERS_WAITING,
     Code.RECEIVED, Code.PASSED_OVER, Code.FORGIVEN, Code.ENDS_WITH_TERM,
 )  # fmt: skip
+_LOST = frozenset({Status.LOST_SYSTEM_APPLIED, Status.LOST_LIBRARY_APPLIED})
+_WAS_LOST = "It was marked lost: see whether someone was charged for it."
 _FOUND_AGAIN = "It has turned up: check it in before you shelve it."
 # The first of an item's statuses in this order decides. "{shelve}" is where it belongs.
 _BY_STATUS = {
@@ -124,6 +126,10 @@ def circulated(step: Step, result: Result, located: LocatedItem | None) -> Verdi
         [f"{s.words}." for s in located.item.statuses if s in _WORTH_A_LOOK] if located else []
     )
     is_notable = any(note.code not in _ROUTINE for note in result.notes)
+    was_lost = located and not _LOST.isdisjoint(located.item.statuses)
+    if step is Step.CHECK_IN and was_lost and not is_notable:
+        # A server may clear the mark without a word.
+        remarks.append(_WAS_LOST)
     tone = Tone.NOTICE if remarks or is_notable else Tone.GOOD
     who, advice = "", ""
     if result.is_queued:

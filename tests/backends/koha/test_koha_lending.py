@@ -118,3 +118,28 @@ def test_without_sip2_it_lends_and_says_what_returns_need(koha, command, home):
     assert command(*LEND, stock.SHELVED)[0] == 0
     assert "[sip2]" in said(command("checkin", stock.SHELVED))
     assert "[sip2]" in str(command("doctor")[1]) and koha.writes == ["lend"]
+
+
+def test_loans_are_checked_and_made_while_only_sip2_is_away(koha, command):
+    koha.sip2_relay.stop()
+    assert command("checkin", stock.LENT)[1]["results"][0]["outcome"] == "queued"
+    assert command(*LEND, stock.REFERENCE)[0] == 1
+    assert (command(*LEND, stock.SHELVED)[0], koha.writes) == (0, ["lend"])
+    # This one must follow its return.
+    assert command(*LEND, stock.LENT)[1]["results"][0]["outcome"] == "queued"
+    koha.sip2_relay.start()
+    command("outbox")
+    assert koha.copies[stock.LENT].borrower.card == stock.ADA and len(koha.writes) == 3
+
+
+@pytest.mark.parametrize(
+    ("last_day", "words"), [("2099-01-02", "until 2 Jan 2099"), ("2020-01-02", "Hold expired")]
+)
+def test_a_check_in_gives_the_last_day_of_a_hold(koha, command, last_day, words):
+    for hold in koha.holds:
+        koha.set(hold, expiration_date=last_day)
+    assert words in said(command("checkin", stock.WAITING))
+
+
+def test_a_lost_book_that_comes_back_is_said_to_have_been_lost(koha, command):
+    assert "was marked lost" in said(command("checkin", stock.LOST))

@@ -115,3 +115,24 @@ def test_a_long_list_of_loans_keeps_its_patron(rest_system, at_desk, scan, monke
     scan(window, stock.ADA).flow.submit([stock.SHELVED, stock.SPARE])
     assert "2 barcodes will take" in scan(window, stock.ZOE).notice.text.text()
     assert server.copies[stock.SPARE].borrower.card == stock.ADA
+
+
+def test_collecting_for_another_is_not_offered_where_it_cannot_be_done(rest_system, at_desk, scan):
+    rest_system(koha.StandIn)
+    window = at_desk()
+    window.set_mode(Mode.CHECK_OUT)
+    scan(window, stock.ADA, stock.WAITING)
+    assert [answer.text() for answer in window.notice.answers] == ["Lend it any&way", "No"]
+
+
+def test_a_blocked_card_is_seen_while_only_returns_are_kept(rest_system, at_desk, scan):
+    system = rest_system(koha.StandIn)
+    window = at_desk()
+    system.sip2_relay.stop()
+    window.set_mode(Mode.CHECK_IN)
+    assert scan(window, stock.LENT).header.banner.verdict.word == "Returned offline"
+    window.set_mode(Mode.CHECK_OUT)
+    assert scan(window, stock.LAPSED).header.banner.verdict.advice == "They cannot borrow."
+    assert scan(window, stock.ADA, stock.SHELVED).header.banner.verdict.word.startswith("Due ")
+    window.link.refresh()
+    assert "Loans go as usual" in window.link.text.text() and system.writes == ["lend"]

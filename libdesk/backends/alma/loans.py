@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from libdesk.backends.rest.documents import Json
+from libdesk.backends.rest.renewals import one_by_one
 from libdesk.model.capabilities import LoanCapabilities
 from libdesk.model.circulation.accounts import Loan, Renewal
 from libdesk.model.circulation.patrons import Patron
@@ -89,21 +90,8 @@ class AlmaLoans:
         self._users.end_visit()
 
     def renew(self, patron: Patron, loans: Sequence[Loan]) -> list[Renewal]:
-        """After a failure nothing more is sent, and those that were made are still told."""
         rows = {loan_of(row, self._client).item_id: row for row in self._users.loans(patron)}
-        renewals: list[Renewal] = []
-        for at, loan in enumerate(loans):
-            try:
-                renewals.append(self._renew(patron, loan, rows.pop(loan.item_id, Json())))
-            except DeskError as error:
-                if not any(each.renewed for each in renewals):
-                    raise
-                is_in_doubt = isinstance(error, OutcomeUnknown)
-                doubt = " Look at its due date before renewing again." if is_in_doubt else ""
-                renewals.append(Renewal(loan, False, f"{error}{doubt}"))
-                untried = "It was not tried, since the one before it failed."
-                return renewals + [Renewal(each, False, untried) for each in loans[at + 1 :]]
-        return renewals
+        return one_by_one(loans, lambda x: self._renew(patron, x, rows.pop(x.item_id, Json())))
 
     def _renew(self, patron: Patron, loan: Loan, before: Json) -> Renewal:
         if not before:

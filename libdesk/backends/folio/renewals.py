@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import date, datetime
 
 from libdesk.backends.rest.documents import Json
+from libdesk.backends.rest.renewals import one_by_one
 from libdesk.model.catalog.barcodes import plain
 from libdesk.model.circulation.accounts import Loan, Renewal
 from libdesk.model.circulation.patrons import Patron
@@ -18,7 +19,6 @@ from .patrons import FolioPatrons
 from .tables import FolioTables
 
 _NO_BARCODE = "The item or the patron has no barcode. Renew it in FOLIO's own client."
-_IN_DOUBT = "Look at its due date before renewing again."
 
 
 class FolioRenewals:
@@ -38,23 +38,18 @@ class FolioRenewals:
     def _renew_each(self, patron: Patron, loans: Sequence[Loan], due: date | None) -> list[Renewal]:
         # Only a fresh count of renewals can show later whether one was made.
         fresh = {_key(loan): loan for loan in self._patrons.loans(patron)}
-        renewals: list[Renewal] = []
-        for at, loan in enumerate(loans):
+
+        def renew(loan: Loan) -> Renewal:
+            if not (now := fresh.get(_key(loan))):
+                return _refused(loan, [Reason(Code.NOT_THEIR_LOAN)])
             try:
-                if now := fresh.get(_key(loan)):
-                    renewals.append(self._renew(patron, now, due))
-                    fresh[_key(loan)] = renewals[-1].loan
-                else:
-                    renewals.append(_refused(loan, [Reason(Code.NOT_THEIR_LOAN)]))
+                renewal = self._renew(patron, now, due)
             except ServerFault as error:
-                renewals.append(Renewal(loan, False, str(error)))
-            except DeskError as error:
-                if not any(each.renewed for each in renewals):
-                    raise
-                said = f"{error} {_IN_DOUBT}" if isinstance(error, OutcomeUnknown) else str(error)
-                untried = (Renewal(each, False, "It was not tried.") for each in loans[at + 1 :])
-                return [*renewals, Renewal(loan, False, said), *untried]
-        return renewals
+                return Renewal(loan, False, str(error))
+            fresh[_key(loan)] = renewal.loan
+            return renewal
+
+        return one_by_one(loans, renew)
 
     def _renew(self, patron: Patron, loan: Loan, due: date | None) -> Renewal:
         if not (loan.barcode and patron.barcode):

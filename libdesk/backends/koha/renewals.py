@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from libdesk.backends.rest.documents import Json
+from libdesk.backends.rest.renewals import one_by_one
 from libdesk.model.circulation.accounts import Loan, LoanStanding, Renewal
 from libdesk.model.circulation.patrons import Patron
 from libdesk.model.circulation.reasons import Code, Reason, RulesRefused, in_words
@@ -18,9 +19,6 @@ from .items import KohaItems
 from .loans import CAN
 from .patrons import KohaPatrons
 from .records import KohaRecords
-
-_IN_DOUBT = "Look at its due date before renewing again."
-_NOT_TRIED = "It was not tried, since the one before failed."
 
 
 class KohaRenewals:
@@ -37,23 +35,15 @@ class KohaRenewals:
         checkouts = {row["item_id"].text: row for row in self._patrons.checkouts(patron.id)}
         items = {row["item_id"].text: row for row in rows.result()}
         records = self._items.records()
-        renewals: list[Renewal] = []
-        for at, loan in enumerate(loans):
+
+        def renew(loan: Loan) -> Renewal:
             try:
                 checkout = self._renewed(checkouts.get(loan.item_id))
             except RulesRefused as refusal:
-                renewals.append(Renewal(loan, False, str(refusal), refusal.reasons))
-            except DeskError as error:
-                if not any(each.renewed for each in renewals):
-                    raise
-                doubt = _IN_DOUBT if isinstance(error, OutcomeUnknown) else ""
-                renewals.append(Renewal(loan, False, joined(str(error), doubt)))
-                return renewals + [Renewal(each, False, _NOT_TRIED) for each in loans[at + 1 :]]
-            else:
-                renewals.append(
-                    self._done(loan, items.get(loan.item_id, Json()), checkout, records)
-                )
-        return renewals
+                return Renewal(loan, False, str(refusal), refusal.reasons)
+            return self._done(loan, items.get(loan.item_id, Json()), checkout, records)
+
+        return one_by_one(loans, renew)
 
     def _renewed(self, checkout: Json | None) -> Json:
         if checkout is None:

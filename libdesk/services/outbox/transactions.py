@@ -59,7 +59,7 @@ class TransactionSender(Sender):
         self._items = items
         self._loan_dates = loan_dates
         self._lent_late: set[str] = set()
-        """Barcodes whose offline loan it has just sent, which a server may date on arrival."""
+        """Barcodes whose return waits behind a loan just sent, which may be dated on arrival."""
 
     def fate(self, key: str) -> Fate:
         """Asks no server. An entry that did not arrive, and was not promised, is withdrawn."""
@@ -222,11 +222,12 @@ class TransactionSender(Sender):
         placed, loan = _placed(entry, result), _transaction(entry)
         if not entry.is_promised:
             return placed
-        self._lent_late.add(loan.barcode)
+        if is_back := self._is_back(entry):
+            self._lent_late.add(loan.barcode)
         news = [f"The server says “{said.rstrip('.')}”."] if said else []
         if result.is_renewal:
             news.append("They had it already, so the server counted a renewal.")
-        if loan.due and moment(loan.due) != result.due_words and not self._is_back(entry):
+        if loan.due and moment(loan.due) != result.due_words and not is_back:
             has = f"has {result.due_words}" if result.due_words else "gave no due date"
             news.append(f"The patron was told {moment(loan.due)}, but the server {has}.")
         if not news:

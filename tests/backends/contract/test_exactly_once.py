@@ -131,3 +131,20 @@ def test_a_lost_check_in_of_a_book_that_was_not_out_is_not_called_done(ils, open
         first.scan.verdict.word == "Set it aside" and "checked in" not in first.scan.verdict.advice
     )
     assert again.scan.verdict.word == "Hold shelf"
+
+
+def test_an_offline_loan_long_ago_does_not_let_a_return_end_a_later_loan(ils, open_desk):
+    desk = open_desk()
+    ils.go_away()
+    answered(desk, Mode.CHECK_OUT, stock.ADA, stock.SHELVED)
+    ils.come_back()
+    desk.outbox.send()
+    for entry in desk.outbox.entries():
+        desk.outbox.decide(entry.id, send_again=False)
+    ils.go_away()
+    answered(desk, Mode.CHECK_IN, stock.SHELVED)
+    ils.come_back()
+    soon = datetime.now(UTC).replace(microsecond=0) + timedelta(seconds=5)
+    ils.lend(stock.ZOE, stock.SHELVED, at=soon)
+    (held,) = desk.outbox.send()
+    assert (held.needs_staff, ils.writes) == (True, ["lend"])

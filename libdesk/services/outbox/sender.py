@@ -95,7 +95,8 @@ class Sender(ABC):
 
     def leave(self, posted: OutboxEntry) -> OutboxEntry:
         """Promises it without trying the server."""
-        return self._answer(posted, lambda entry: replace(entry, message=self.trouble))
+        trouble = self.trouble_with(self._server_of(posted))
+        return self._answer(posted, lambda entry: replace(entry, message=trouble))
 
     def result(self, posted: OutboxEntry) -> OutboxEntry:
         """Sends it and gives its outcome. If this raises, it is never sent afterwards."""
@@ -171,9 +172,9 @@ class Sender(ABC):
         deadline = monotonic() + self._timeout
         server = self._server_of(entry)
         # Nobody waits for another server that is known to be away.
-        self._troubles = others = {**self._troubles, server: "", MAIN_SERVER: ""}
+        self._troubles = {**self._troubles, server: "", MAIN_SERVER: ""}
         while True:
-            is_busy = self._send_backlog(0, others) is None
+            is_busy = self._send_backlog(0, self._troubles) is None
             if trouble := self.trouble_with(server):
                 return _delayed(entry, trouble)
             earlier = (each for each in self._outbox.entries() if each.id < entry.id)

@@ -1,8 +1,8 @@
 """The lists that hardly change: service points, locations and patron groups."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from libdesk.backends.rest.documents import Json
 from libdesk.backends.rest.kept import Kept
@@ -14,6 +14,7 @@ from . import endpoints
 from .client import FolioClient
 from .endpoints import FolioEndpoint
 
+T = TypeVar("T")
 _AN_HOUR = 3600
 
 
@@ -63,7 +64,7 @@ class FolioTables:
 
     def locations(self) -> Mapping[str, Location]:
         """By id. Empty if they cannot be read."""
-        return self._locations.get("", self._read_locations)
+        return _unless_failing(self._locations, self._read_locations)
 
     def location_id(self, code: str) -> str:
         """Where locations cannot be read, an id serves as the code."""
@@ -71,7 +72,9 @@ class FolioTables:
 
     def groups(self) -> Mapping[str, str]:
         rows = partial(self._if_readable, endpoints.GROUPS)
-        return self._groups.get("", lambda: {row["id"].text: row["group"].text for row in rows()})
+        return _unless_failing(
+            self._groups, lambda: {row["id"].text: row["group"].text for row in rows()}
+        )
 
     def _read_points(self) -> list[FolioServicePoint]:
         points = (
@@ -89,5 +92,15 @@ class FolioTables:
     def _if_readable(self, endpoint: FolioEndpoint) -> list[Json]:
         try:
             return self._client.rows(endpoint)
-        except (NotPermitted, ServerFault):
+        except NotPermitted:
             return []
+
+
+def _unless_failing(
+    kept: Kept[Mapping[str, T]], read: Callable[[], Mapping[str, T]]
+) -> Mapping[str, T]:
+    """A fault may pass, so its empty answer is not kept."""
+    try:
+        return kept.get("", read)
+    except ServerFault:
+        return {}

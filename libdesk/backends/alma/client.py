@@ -168,6 +168,9 @@ class AlmaClient(RestClient):
             return due.timestamp() < self.desk.now().timestamp()
         return due is not None and due < self.desk.today()
 
+    def log_in(self) -> None:
+        """The key goes with each call."""
+
     def check_key(self) -> None:
         """Alma gives a key that it does not know the same error as one that lacks an area."""
         for path in TESTS:

@@ -50,8 +50,6 @@ class FolioClient(RestClient):
         self._token.current()
 
     def start(self, read: Callable[..., T], *arguments: object) -> Future[T]:
-        """The login comes first, or each read would wait out a silent server in turn."""
-        self.log_in()
         return self.together.start(partial(read, *arguments))
 
     def record(self, endpoint: FolioEndpoint, record_id: str = "", **params: str) -> Json:

@@ -45,7 +45,10 @@ class KohaClient(RestClient):
         self.at_this_library = {"x-koha-library": settings.library}
         """Without it, Koha lends at the home library of the key's account."""
         self._client_id = settings.client_id
-        self._token = AccessToken(self._log_in)
+        self._token = AccessToken(self._new_token)
+
+    def log_in(self) -> None:
+        self._token.current()
 
     def record(self, path: str, **options: Any) -> Json | None:
         """None if there is no such record."""
@@ -152,7 +155,7 @@ class KohaClient(RestClient):
         reply = self._get("libraries", params={"_per_page": 1})
         return Json.parse(reply.body if reply else b"", self.server).listing(self.server)
 
-    def _log_in(self) -> tuple[str, float]:
+    def _new_token(self) -> tuple[str, float]:
         form = {
             "grant_type": "client_credentials",
             "client_id": self._client_id,

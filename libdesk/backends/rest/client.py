@@ -19,7 +19,11 @@ class RestClient(ABC):
     def __init__(self, name: str, url: str, desk: Workstation) -> None:
         self.transport = Transport(name, url, desk.timeout, desk.ca_file)
         self.server = self.transport.server
-        self.together = Together(name)
+        self.together = Together(name, self.log_in)
+
+    @abstractmethod
+    def log_in(self) -> None:
+        """Asks the server only if there is no token that still holds."""
 
     def read(self, path: str, **options: Any) -> Response:
         """A GET. Any status below 500 is returned. `options` are as for Transport."""

@@ -18,7 +18,8 @@ class Together:
     ThreadPoolExecutor would make the program wait at its end for a server that is silent.
     """
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, log_in: Callable[[], object]) -> None:
+        self._log_in = log_in
         self._name = name
         self._jobs: SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None] = SimpleQueue()
         self._lock = threading.Lock()
@@ -26,6 +27,8 @@ class Together:
 
     def start(self, read: Callable[[], T]) -> Future[T]:
         """`result()` gives what it read, or raises what it raised."""
+        # First, or each read would wait out a silent server in turn.
+        self._log_in()
         future: Future[T] = Future()
         with self._lock:
             self._unfinished += 1

@@ -2,7 +2,8 @@
 
 import pytest
 
-from libdesk.model.errors import BadInput, ServerFault, Unreachable
+from libdesk.model.circulation.patrons import Patron
+from libdesk.model.errors import BadInput, DeskError, ServerFault, Unreachable
 from tests.standins import koha_schema
 from tests.standins import rest_library as stock
 from tests.standins.rest_library import Answer, Call
@@ -113,3 +114,10 @@ def test_the_schemas_can_object():
     assert koha_schema.against_call(call) == ["no parameter barcode", "no embed checkout"]
     assert koha_schema.against_answer(call, 200, [{"item_id": "1"}])
     assert koha_schema.against_call(Call("POST", "/api/v1/checkouts", {}, {}, b'{"x": 1}'))
+
+
+def test_a_login_that_fails_is_not_tried_again_by_each_read_of_an_account(koha, open_desk):
+    koha.fails_on = "oauth/token"
+    with pytest.raises(DeskError):
+        open_desk().patrons.account(Patron("1", stock.ADA))
+    assert len(koha.calls) == 1

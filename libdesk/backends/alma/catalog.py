@@ -11,7 +11,7 @@ from libdesk.model.errors import Refused, ServerFault, Unreachable
 
 from . import faults
 from .client import AlmaClient
-from .items import AlmaItems
+from .items import AlmaItems, has_one_of
 from .search import FILTERS, AlmaSearch
 from .titles import AlmaTitles, is_id
 
@@ -103,7 +103,6 @@ def _oclc_forms(number: str) -> list[str]:
 
 
 def _has(title: Title, by: By, values: Sequence[str]) -> bool:
-    items = (located.item for located in title.located_items())
     if by is By.BARCODE:
-        return any(item.has_barcode(value) for item in items for value in values)
-    return by is not By.ITEM or any(item.id in values for item in items)
+        return has_one_of(title, values)
+    return by is not By.ITEM or any(each.item.id in values for each in title.located_items())

@@ -3,7 +3,7 @@
 import hashlib
 import threading
 from collections.abc import Callable, Collection, Iterable, Mapping
-from datetime import date, datetime
+from datetime import date
 from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
@@ -13,6 +13,7 @@ from libdesk.backends.rest.client import RestClient
 from libdesk.backends.rest.documents import Json
 from libdesk.backends.rest.paging import every_row
 from libdesk.backends.transport import FailedReply, Response
+from libdesk.model.circulation.accounts import has_passed
 from libdesk.model.errors import BadInput, NotPermitted, OutcomeUnknown, ServerFault, Unreachable
 from libdesk.ports.systems import Workstation
 from libdesk.settings.systems import AlmaSettings
@@ -164,9 +165,7 @@ class AlmaClient(RestClient):
         return record
 
     def has_passed(self, due: date | None) -> bool:
-        if isinstance(due, datetime):
-            return due.timestamp() < self.desk.now().timestamp()
-        return due is not None and due < self.desk.today()
+        return has_passed(due, self.desk.now())
 
     def log_in(self) -> None:
         """The key goes with each call."""
@@ -256,8 +255,8 @@ class AlmaClient(RestClient):
         return False
 
     def _probe(self) -> object:
-        reply, _ = self._paced(partial(self.read, TESTS[0]))
-        if reply.status >= 400 and not AlmaFault.of(reply).code:
+        reply, fault = self._paced(partial(self.read, TESTS[0]))
+        if reply.status >= 400 and not fault.code:
             raise self._not_understood()
         return reply
 

@@ -39,7 +39,7 @@ class AlmaItems:
 
     def labelled(self, barcodes: Sequence[str]) -> list[Title]:
         titles = [self._scanned(ids) for ids in self.located(barcodes)]
-        return [title for title in titles if _has_one_of(title, barcodes)]
+        return [title for title in titles if has_one_of(title, barcodes)]
 
     def item(self, barcode: str) -> Title | None:
         record = self._labelled_record(barcode)
@@ -171,5 +171,5 @@ class AlmaItems:
         return item if is_wanted_away else replace(item, destination=None)
 
 
-def _has_one_of(title: Title, forms: Sequence[str]) -> bool:
+def has_one_of(title: Title, forms: Sequence[str]) -> bool:
     return any(each.item.has_barcode(form) for each in title.located_items() for form in forms)

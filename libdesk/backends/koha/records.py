@@ -10,6 +10,7 @@ from libdesk.formats.marc import bib
 from libdesk.model.catalog.call_numbers import Scheme, key_parts
 from libdesk.model.catalog.records import Barcode, Format, Holding, Item, Title, in_volume_order
 from libdesk.model.catalog.statuses import REMARKS, Status
+from libdesk.model.circulation.accounts import has_passed
 from libdesk.model.text import joined
 
 from . import holds
@@ -72,9 +73,7 @@ class KohaRecords:
         )
 
     def is_overdue(self, due: date | None) -> bool:
-        if isinstance(due, datetime):
-            return due.timestamp() < self.now.timestamp()
-        return due is not None and due < self.now.date()
+        return has_passed(due, self.now)
 
     def _holding(self, key: str, rows: list[Json], tied: Tied) -> Holding:
         if tied is None:

@@ -102,7 +102,7 @@ class Conversation:
                 )
             if (root := outcomes.document(reply)) is None:
                 raise Unreachable(f"{server} sent something that is not a vxws reply.")
-            if root.find("{*}serviceData") is None and (said := outcomes.fault(root)):
+            if said := outcomes.fault(root):
                 raise FailedReply(outcomes.quoting(f"{server} is failing.", said), said)
         return root
 

@@ -41,7 +41,7 @@ def check_delivered(reply: Response) -> xml.Element:
     root = document(reply)
     if root is None:
         raise OutcomeUnknown("Voyager's answer could not be read.")
-    if root.find("{*}serviceData") is None and (said := fault(root)):
+    if said := fault(root):
         raise OutcomeUnknown(quoting(_FAULT, said))
     return root
 
@@ -75,6 +75,8 @@ def complaint(root: xml.Element) -> str:
 
 def fault(root: xml.Element) -> str:
     """The words of a system fault. A bad item or patron comes as one too, but is a refusal."""
+    if root.find("{*}serviceData") is not None:
+        return ""
     faults = (_text(message) for message in _messages(root) if message.get("type") == "system")
     return next((said or "no reason" for said in faults if not _known_advice(said)), "")
 

@@ -171,3 +171,10 @@ class Transit:
     destination: str
     since: date | None = None
     request_id: str = ""
+
+
+def has_passed(due: date | None, now: datetime) -> bool:
+    """A day with no time lasts until its end."""
+    if isinstance(due, datetime):
+        return due.timestamp() < now.timestamp()
+    return due is not None and due < now.date()

@@ -84,17 +84,18 @@ class HoldingService:
         return sorted({labels[at][0] for at in barcodes.closest(forms, [x for _, x in labels])})
 
     def find_all(self, by: By, value: str) -> FoundHoldings:
-        """Every page. A server may send fewer than were asked for, so it counts what came.
+        """If a server stops short of its own total, `shortfall` says so."""
+        return self._titled(self._all_pages(by, value))
 
-        If it stops short of its own total, `shortfall` says so.
-        """
+    def _all_pages(self, by: By, value: str) -> FoundHoldings:
+        """A server may send fewer than were asked for, so it counts what came."""
         found = page = self._page(by, value, 1, PAGE_SIZE)
         while page.holdings and len(found.holdings) < page.total:
             page = self._page(by, value, len(found.holdings) + 1, PAGE_SIZE)
             seen = {holding.id for holding in found.holdings}
             page = replace(page, holdings=tuple(c for c in page.holdings if c.id not in seen))
             found = replace(found, holdings=found.holdings + page.holdings)
-        return self._titled(found)
+        return found
 
     def get(self, holding_id: str) -> HoldingRecord:
         if holding := self._holdings.get(holding_id):
@@ -219,7 +220,7 @@ class HoldingService:
 
     def _check_new(self, wanted: HoldingRecord) -> None:
         if wanted.bib and not _barcodes(wanted):
-            found = self.find_all(self.can.title_number, wanted.bib)
+            found = self._all_pages(self.can.title_number, wanted.bib)
             if short := shortfall(found):
                 raise Refused(f"{short} One of the rest may be just like it. Give it a barcode.")
             for other in found.holdings:
